@@ -1,0 +1,1 @@
+"""ORCHID: routes and slots that gather a grid in few cycles."""

@@ -1,0 +1,142 @@
+"""What a run, a plan or a check reports: a schedule, the verdict on it, and what it cost."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .bounds import lower_bound
+from .check import Conflict, find_conflicts
+from .schedule import Schedule
+
+FORMAT = 1
+"""The version of the JSON form. Every later release must read every earlier version."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Attributes carry the names of the JSON keys."""
+
+    schedule: Schedule
+    conflicts: list[Conflict]
+    lower_bound: int
+    method: str = "unknown"
+    seed: int = 0
+    parameters: dict[str, Any] = field(default_factory=dict)
+    """The options that reproduce it, by their Python names."""
+    stopped: str | None = None
+    """Why a run did not finish: `stall` or `max-rounds`."""
+    waiting: dict[str, str] = field(default_factory=dict)
+    """What the first few unfinished nodes wait for, by label."""
+    rounds: int = 0
+    deliveries: int = 0
+    bytes: int = 0
+    max_message_bytes: int = 0
+    by_type: dict[str, int] = field(default_factory=dict)
+    transport: dict[str, int] = field(default_factory=lambda: {"datagrams": 0, "resent": 0, "rejected": 0})
+    details: dict[str, Any] = field(default_factory=dict)
+    """Further JSON keys that only some methods have."""
+
+    def __repr__(self) -> str:
+        verdict = "incomplete" if not self.complete else "valid" if self.valid else "invalid"
+        return f"<Result {self.method}: {verdict} ({self.schedule.rule}), {self.slots} slots, {self.rounds} rounds>"
+
+    @property
+    def rule(self) -> str:
+        return self.schedule.rule.name
+
+    @property
+    def hops(self) -> int:
+        return self.schedule.rule.hops
+
+    @property
+    def nodes(self) -> int:
+        return len(self.schedule.topology)
+
+    @property
+    def links(self) -> int:
+        return self.schedule.topology.link_count
+
+    @property
+    def slots(self) -> int:
+        return self.schedule.slots
+
+    @property
+    def messages(self) -> int:
+        return sum(self.by_type.values())
+
+    @property
+    def complete(self) -> bool:
+        """Every node that is on has a color, and the run ended by itself."""
+        return self.stopped is None and not self._undecided
+
+    @property
+    def valid(self) -> bool:
+        """Every node that is on has a color, and the colors meet the rule."""
+        return not self.conflicts and not self._undecided
+
+    @property
+    def optimal(self) -> bool:
+        return self.valid and self.slots == self.lower_bound
+
+    @cached_property
+    def colors(self) -> dict[Hashable, int]:
+        """By node: the graph's own node objects, or labels."""
+        return self._colors_by(self.schedule.topology.nodes)
+
+    @cached_property
+    def parent(self) -> dict[Hashable, Hashable | None] | None:
+        return self._parents_by(self.schedule.topology.nodes)
+
+    @property
+    def undecided(self) -> list[Hashable]:
+        return [self.schedule.topology.nodes[node] for node in self._undecided]
+
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints, and what a `.json` schedule file holds."""
+        labels, colors = self.schedule.topology.labels, self.schedule.colors
+        head = ("method", "rule", "hops", "seed", "nodes", "links", "complete", "valid", "optimal", "slots")
+        costs = ("lower_bound", "rounds", "messages", "deliveries", "bytes", "max_message_bytes", "by_type")
+        optional = {
+            "stopped": self.stopped,
+            "waiting": self.waiting,
+            "absent": [labels[node] for node in sorted(self.schedule.absent)],
+            "parent": self._parents_by(labels),
+        }
+        return {
+            "format": FORMAT,
+            **{key: getattr(self, key) for key in head + costs},
+            "parameters": self.parameters,
+            **self.details,
+            "colors": self._colors_by(labels),
+            **{key: value for key, value in optional.items() if value},
+            "conflicts": [
+                {"nodes": [labels[a], labels[b]], "colors": colors[[a, b]].tolist(), "reason": reason, "round": seen}
+                for a, b, reason, seen in self.conflicts
+            ],
+            "undecided": [labels[node] for node in self._undecided],
+            "transport": self.transport,
+        }
+
+    @cached_property
+    def _undecided(self) -> list[int]:
+        return [node for node in np.flatnonzero(self.schedule.colors < 0).tolist() if node not in self.schedule.absent]
+
+    def _colors_by(self, names: Any) -> dict[Any, int]:
+        return {name: color for name, color in zip(names, self.schedule.colors.tolist(), strict=True) if color >= 0}
+
+    def _parents_by(self, names: Any) -> dict[Any, Any] | None:
+        if self.schedule.parent is None:
+            return None
+        parents = self.schedule.parent.tolist()
+        return {name: names[above] if above >= 0 else None for name, above in zip(names, parents, strict=True)}
+
+
+def judge(schedule: Schedule, **facts: Any) -> Result:
+    """Check a schedule from scratch and bound it. `facts` are the other fields of the result."""
+    conflicts = find_conflicts(schedule)
+    sound = not conflicts and bool((schedule.colors >= 0).all())
+    bound = lower_bound(schedule.topology, schedule.rule, schedule.parent, schedule.slots if sound else None)
+    return Result(schedule, conflicts, bound, **facts)

@@ -1,0 +1,94 @@
+"""Which nodes must not share a color. This is the judge's view: no protocol or planner uses it to choose colors."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..topologies.errors import InputError, unknown
+from ..topologies.limits import MAX_CONFLICTS, MAX_HOPS
+from ..topologies.topology import Ints, Topology, distinct
+from .hops import Pseudo, Strict
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A validity rule with its parameters."""
+
+    name: str = "strict"
+    hops: int = 2
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or self.name not in RIVALRIES:
+            raise unknown("rule", self.name, RIVALRIES)
+        if type(self.hops) is not int or not 1 <= self.hops <= MAX_HOPS:
+            raise InputError(f"--hops must be a whole number from 1 to {MAX_HOPS}, not {self.hops!r}")
+        if self.hops != 2 and not self.counts_hops:
+            raise InputError(f"--hops does not apply to the {self.name} rule")
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.hops} hop{'s' * (self.hops > 1)}" if self.counts_hops else self.name
+
+    @property
+    def counts_hops(self) -> bool:
+        return self.name in ("strict", "strategic")
+
+    @property
+    def needs_tree(self) -> bool:
+        return self.name in ("strategic", "pseudo")
+
+
+class Rivalry(Protocol):
+    """A rule applied to one network. Two nodes are *rivals* if they must not share a color."""
+
+    def rivals(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """Pairs (one of `nodes`, a rival of it). A pair may repeat, and a node may be paired with itself."""
+        ...
+
+    def suspects(self, colors: Ints) -> Ints:
+        """Sorted nodes among which are all that share a color with a rival; found more cheaply than their rivals."""
+        ...
+
+    def explain(self, a: int, b: int) -> str:
+        """Why two rivals are rivals."""
+        ...
+
+
+RIVALRIES: dict[str, Callable[[Topology, Rule, Ints], Rivalry]] = {
+    "strict": lambda topology, rule, _: Strict(topology, rule.hops),
+    "strategic": lambda topology, rule, _: Strict(topology, rule.hops),
+    "pseudo": lambda topology, _, parent: Pseudo(topology, parent),
+}
+
+
+def rivalry_of(topology: Topology, rule: Rule, parent: Ints | None) -> Rivalry:
+    if parent is None and rule.needs_tree:
+        raise InputError(f"the {rule.name} rule needs a tree: give --tree or --root, or a schedule with parents")
+    return RIVALRIES[rule.name](topology, rule, np.empty(0, dtype=np.int64) if parent is None else parent)
+
+
+def rival_batches(rivalry: Rivalry, nodes: Ints) -> Iterator[tuple[Ints, Ints]]:
+    """`rivalry.rivals(nodes)` in pieces of about 100,000 pairs, so that memory stays flat."""
+    start, size = 0, 16
+    while start < len(nodes):
+        node, rival = rivalry.rivals(nodes[start : start + size])
+        yield node, rival
+        start += size
+        size = max(1, min(4 * size, size * 100_000 // max(len(node), 1)))
+
+
+def check_conflict_count(topology: Topology, rule: Rule, parent: Ints | None = None) -> None:
+    """Refuse, from a sample of nodes, a conflict graph too large for a method that holds all of it."""
+    count = len(topology)
+    if count * (count - 1) // 2 <= MAX_CONFLICTS:
+        return
+    rivalry, sample = rivalry_of(topology, rule, parent), np.random.default_rng(0).integers(count, size=(64, 1))
+    total = 0.0
+    for node in sample:
+        total += (len(distinct(rivalry.rivals(node)[1])) - 1) * count / 2 / len(sample)
+        if total > MAX_CONFLICTS:
+            raise InputError(
+                f"{topology.name}: under the rule ({rule}) the pairs of conflicting nodes are over the limit of "
+                f"{MAX_CONFLICTS:,}; try fewer hops or a shorter range"
+            )

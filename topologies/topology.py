@@ -1,0 +1,157 @@
+"""A network: labeled nodes, undirected links, and positions where they are known."""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+from .limits import check_size
+
+Ints = NDArray[np.integer[Any]]
+Floats = NDArray[np.float64]
+
+_DIGITS = re.compile(r"([0-9]+)")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Topology:
+    """Nodes are numbered from 0 in natural sort order of their labels. Links are held as compressed sparse rows."""
+
+    labels: Sequence[str]
+    indptr: Ints
+    indices: Ints
+    positions: Floats | None = None
+    """One row for each node: x, y and perhaps z, in the unit of `range`."""
+    range: float | None = None
+    """The radio range, where the links come from it."""
+    rho: float | None = None
+    """Interference range over radio range, where the file gives one."""
+    name: str = "network"
+    objects: Sequence[Hashable] | None = None
+    """The caller's own node objects, where the network came from networkx."""
+
+    @classmethod
+    def from_links(
+        cls,
+        labels: Sequence[str],
+        links: ArrayLike,
+        *,
+        positions: ArrayLike | None = None,
+        objects: Sequence[Hashable] | None = None,
+        name: str = "network",
+        ordered: bool = False,
+    ) -> Self:
+        """Build from distinct labels and pairs of indexes into them. Repeated links and self-loops collapse."""
+        pairs = np.asarray(links, dtype=np.int64).reshape(-1, 2)
+        if not len(labels):
+            raise InputError(f"{name} has no nodes")
+        check_size(name, nodes=len(labels))
+        points = None if positions is None else np.asarray(positions, dtype=np.float64)
+        if not ordered:
+            order = natural_order(labels)
+            labels = [labels[old] for old in order]
+            objects = None if objects is None else [objects[old] for old in order]
+            points = None if points is None else points[order]
+            pairs = np.argsort(order)[pairs]
+        indptr, indices = _compress(len(labels), pairs)
+        check_size(name, links=len(indices) // 2)
+        return cls(labels, indptr, indices, points, name=name, objects=objects)
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __repr__(self) -> str:
+        return f"<Topology {self.name}: {len(self):,} nodes, {self.link_count:,} links>"
+
+    @property
+    def link_count(self) -> int:
+        return len(self.indices) // 2
+
+    @cached_property
+    def degrees(self) -> Ints:
+        return np.diff(self.indptr)
+
+    @property
+    def nodes(self) -> Sequence[Hashable]:
+        """What callers know the nodes by: their networkx objects, or else their labels."""
+        return self.labels if self.objects is None else self.objects
+
+    @cached_property
+    def ids(self) -> dict[str, int]:
+        return {label: node for node, label in enumerate(self.labels)}
+
+    def find(self, node: Hashable, role: str = "node") -> int:
+        """The id of a label or a networkx node."""
+        label = label_of(node)
+        if label not in self.ids:
+            raise InputError(f'{role} "{label}" is not in {self.name}, whose nodes look like "{self.labels[0]}"')
+        return self.ids[label]
+
+    def neighbors(self, node: int) -> Ints:
+        return self.indices[self.indptr[node] : self.indptr[node + 1]]
+
+    def spread(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """Every link out of `nodes`, as (index into `nodes`, neighbor)."""
+        counts = self.degrees[nodes]
+        source = np.repeat(np.arange(len(nodes)), counts)
+        shift = self.indptr[nodes] - (np.cumsum(counts) - counts)
+        return source, self.indices[np.arange(len(source)) + shift[source]]
+
+    def links(self) -> Ints:
+        """Each link once, as a row (lower id, higher id)."""
+        source = np.repeat(np.arange(len(self), dtype=self.indices.dtype), self.degrees)
+        once = source < self.indices
+        return np.column_stack((source[once], self.indices[once]))
+
+    def relinked(self, links: ArrayLike) -> Self:
+        """The same nodes with other links."""
+        indptr, indices = _compress(len(self), np.asarray(links, dtype=np.int64).reshape(-1, 2))
+        return replace(self, indptr=indptr, indices=indices)
+
+    def matrix(self) -> Any:
+        """The adjacency matrix, as a scipy sparse array."""
+        from scipy.sparse import csr_array
+
+        return csr_array((np.ones(len(self.indices), dtype=bool), self.indices, self.indptr), shape=(len(self),) * 2)
+
+    @cached_property
+    def components(self) -> Ints:
+        """The number of each node's connected component, from 0."""
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self.matrix(), directed=False)[1]
+
+
+def label_of(node: Hashable) -> str:
+    """A node's text. The networkx node `(3, 4)` is `3,4`, as on a generated grid."""
+    return ",".join(map(str, node)) if isinstance(node, tuple) else str(node)
+
+
+def natural_order(labels: Sequence[str]) -> list[int]:
+    """The indexes that sort labels with their digits read as numbers: n2 before n10."""
+
+    def padded(digits: re.Match[str]) -> str:
+        number = digits[0].lstrip("0")
+        return f"\0{len(number):08}{number}"
+
+    keys = [(_DIGITS.sub(padded, label), label) for label in labels]
+    return sorted(range(len(keys)), key=keys.__getitem__)
+
+
+def distinct(values: Ints) -> Ints:
+    """The sorted distinct values. Sorting is several times faster here than the hash table of `numpy.unique`."""
+    values = np.sort(values)
+    keep = np.ones(len(values), dtype=bool)
+    keep[1:] = values[1:] != values[:-1]
+    return values[keep]
+
+
+def _compress(count: int, pairs: Ints) -> tuple[Ints, Ints]:
+    a, b = pairs[pairs[:, 0] != pairs[:, 1]].T
+    keys = distinct(np.concatenate((a * count + b, b * count + a)))
+    return np.searchsorted(keys, np.arange(count + 1) * count), (keys % count).astype(np.int32)

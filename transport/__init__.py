@@ -1,0 +1,1 @@
+"""Bytes between nodes. Nothing here is public."""

@@ -15,7 +15,9 @@ _STEP_BUDGET = 300_000
 def lower_bound(topology: Topology, rule: Rule, parent: Ints | None = None, at_most: int | None = None) -> int:
     """No valid schedule has fewer slots. The search ends early on reaching `at_most`, the slots of a valid one."""
     rivalry, degrees = rivalry_of(topology, rule, parent), topology.degrees
-    whole_neighborhoods = rule.name == "interference" or (rule.counts_hops and rule.hops >= 2)
+    whole_neighborhoods = {"interference": True, "sinr": rule.sinr.beta > 1, "pseudo": False}.get(
+        rule.name, rule.hops >= 2
+    )
     search = _CliqueSearch(int(degrees.max()) + 1 if whole_neighborhoods else 1)
     if rule.name == "pseudo" and parent is not None:
         above = parent[parent >= 0]

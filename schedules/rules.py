@@ -1,15 +1,17 @@
 """Which nodes must not share a color. This is the judge's view: no protocol or planner uses it to choose colors."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import asdict, dataclass, field
+from typing import Any, Protocol
 
 import numpy as np
 
 from ..topologies.errors import InputError, unknown
 from ..topologies.limits import MAX_CONFLICTS, MAX_HOPS
 from ..topologies.topology import Ints, Topology, distinct
+from .distances import Drowning, Interference
 from .hops import Pseudo, Strict
+from .physical import Sinr, check_number
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,9 @@ class Rule:
 
     name: str = "strict"
     hops: int = 2
+    rho: float = 1.0
+    """Under `interference`: the interference range over the radio range."""
+    sinr: Sinr = field(default_factory=Sinr)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or self.name not in RIVALRIES:
@@ -26,9 +31,20 @@ class Rule:
             raise InputError(f"--hops must be a whole number from 1 to {MAX_HOPS}, not {self.hops!r}")
         if self.hops != 2 and not self.counts_hops:
             raise InputError(f"--hops does not apply to the {self.name} rule")
+        check_number("rho", self.rho, 1, 1000)
 
     def __str__(self) -> str:
-        return f"{self.name}, {self.hops} hop{'s' * (self.hops > 1)}" if self.counts_hops else self.name
+        if self.counts_hops:
+            return f"{self.name}, {self.hops} hop{'s' * (self.hops > 1)}"
+        return ", ".join([self.name, *(f"{name} {value:g}" for name, value in self.parameters.items())])
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The options that apply to this rule, by their Python names."""
+        if self.counts_hops:
+            return {"hops": self.hops}
+        numbers = {"interference": {"rho": self.rho}, "sinr": asdict(self.sinr)}.get(self.name, {})
+        return {name: float(value) for name, value in numbers.items()}
 
     @property
     def counts_hops(self) -> bool:
@@ -59,6 +75,8 @@ RIVALRIES: dict[str, Callable[[Topology, Rule, Ints], Rivalry]] = {
     "strict": lambda topology, rule, _: Strict(topology, rule.hops),
     "strategic": lambda topology, rule, _: Strict(topology, rule.hops),
     "pseudo": lambda topology, _, parent: Pseudo(topology, parent),
+    "interference": lambda topology, rule, _: Interference(topology, rule.rho),
+    "sinr": lambda topology, rule, _: Drowning(topology, rule.sinr),
 }
 
 

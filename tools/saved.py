@@ -1,0 +1,83 @@
+"""A schedule file and the flags beside it, as one schedule. What a flag leaves open comes from the file."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..schedules.choices import RuleOptions, choose_tree, find_roots
+from ..schedules.files import read_schedule
+from ..schedules.rules import Rule
+from ..schedules.schedule import Schedule
+from ..topologies import InputError, Topology
+from ..topologies.errors import log
+from ..topologies.trees import ROOT
+
+
+@dataclass(frozen=True)
+class ScheduleFlags(RuleOptions):
+    tree: str | None = None
+    root: list[str] = field(default_factory=list)
+    seed: int = 0
+    """Of a random tree."""
+
+    @property
+    def names_tree(self) -> bool:
+        return self.tree is not None or bool(self.root)
+
+
+class Opened(NamedTuple):
+    schedule: Schedule
+    document: dict[str, Any]
+    """Every key of a JSON file, unchecked."""
+
+    @property
+    def method(self) -> str:
+        method = self.document.get("method")
+        return method if isinstance(method, str) else "unknown"
+
+
+def open_schedule(topology: Topology, path: str | Path, flags: ScheduleFlags, *, uses_tree: bool = False) -> Opened:
+    """With `uses_tree`, the caller has its own use for a tree, so --tree and --root apply under any rule."""
+    saved = read_schedule(topology, path)
+    rule = flags.choose_rule(topology, _claimed_rule(topology, saved.document, path, flags.rule))
+    if flags.names_tree and not (rule.needs_tree or uses_tree):
+        raise InputError(f"{'--root' if flags.tree is None else '--tree'} does not apply to the {rule.name} rule")
+    if saved.absent:
+        links = topology.links()
+        topology = topology.relinked(links[~np.isin(links, list(saved.absent)).any(axis=1)])
+    links = saved.document.get("links")
+    if type(links) is int and links != topology.link_count and not saved.absent:
+        log.warning(
+            f"{path} was made for a network of {links:,} links, and this one has {topology.link_count:,}; "
+            "are --range and --seed the same?"
+        )
+    parent, roots = saved.parent, find_roots(topology, flags.root)
+    if flags.tree is not None or (roots and (parent is None or (parent[roots] != ROOT).any())):
+        parent = choose_tree(topology, flags.tree, roots, flags.seed)
+    return Opened(Schedule(topology, saved.colors, rule, parent, saved.absent), saved.document)
+
+
+def _claimed_rule(topology: Topology, document: dict[str, Any], path: str | Path, asked: str | None) -> Rule:
+    """The rule that the file says it meets. Another tool's name for a rule is passed over once --rule is given."""
+    parameters = document.get("parameters")
+    stated = (parameters if isinstance(parameters, dict) else {}) | document
+    name = stated.get("rule")
+    try:
+        if name is None:
+            name = asked if asked in ("interference", "sinr") else "interference" if "rho" in stated else "strict"
+        options = {key: stated.get(key) for key in Rule(name).parameters}
+        return RuleOptions(name, **options).choose_rule(topology, Rule())
+    except InputError as error:
+        if asked is not None and asked != name:
+            return Rule()
+        raise InputError(f"{path}: {str(error).removeprefix('--')}") from None
+
+
+def check_not_input(output: Path, *inputs: str | Path | None) -> None:
+    """Refuse to write a result over a file that it is made from."""
+    for source in inputs:
+        if source is not None and output.is_file() and os.path.isfile(source) and output.samefile(source):  # noqa: PTH113
+            raise InputError(f"--output {output} would replace the input {source}; choose another name")

@@ -73,7 +73,7 @@ TREES: dict[str, Callable[[Topology, Ints, int], Ints]] = {
 
 def climb(parent: Ints) -> tuple[Ints, Ints]:
     """Each node's depth and root, by pointer doubling. A node on or under a cycle gets a root that has a parent."""
-    depth = (parent != ROOT).astype(np.int64)
+    depth: Ints = np.where(parent == ROOT, 0, 1)
     top = np.where(parent == ROOT, np.arange(len(parent)), parent)
     for _ in range(len(parent).bit_length()):
         depth, top = depth + depth[top], top[top]

@@ -1,0 +1,89 @@
+"""Who goes first in SERENA and its variants. A node of higher rank is colored earlier, and no two ranks are equal."""
+
+import math
+from collections.abc import Callable
+from hashlib import blake2b
+from typing import Any, NamedTuple
+
+from .agent import Account, Agent, named
+
+Rank = Any
+"""An integer or a tuple: whatever compares, and survives msgpack unchanged."""
+
+BY_POSITION: dict[str, Callable[[tuple[float, ...], tuple[float, ...]], tuple[float, ...]]] = {
+    "line": lambda at, _: (-at[1], -at[0]),
+    "column": lambda at, _: (-at[0], -at[1]),
+    "diagonal": lambda at, _: (-at[0] - at[1],),
+    "center": lambda at, center: (-math.fsum((a - b) * (a - b) for a, b in zip(at, center, strict=True)),),
+}
+PRIORITIES = ("degree", *BY_POSITION, "random", "id", "descendants", "peel")
+
+
+def shuffled(number: int, *seeds: int) -> int:
+    """A seeded permutation of the 32-bit integers. Each step is invertible, so it breaks every tie."""
+    key = blake2b(repr(seeds).encode(), digest_size=8).digest()
+    for half in (key[:4], key[4:]):
+        number = (number ^ int.from_bytes(half)) * 0x9E3779B1 & 0xFFFFFFFF
+        number = (number ^ number >> 15) * 0x85EBCA6B & 0xFFFFFFFF
+        number ^= number >> 13
+    return number
+
+
+@named("DEGREE")
+class Degree(NamedTuple):
+    degree: int
+
+
+@named("SUBTREE")
+class Subtree(NamedTuple):
+    size: int
+
+
+class Ranked(Agent):
+    """An agent that first works out its rank. Subclasses pass on the messages that are not theirs."""
+
+    messages = (Degree, Subtree)
+    rank: Rank = None
+
+    def start(self) -> None:
+        self.score = 0
+        self.uncounted: set[int] | tuple[()] = ()
+        if self.params.priority == "degree":
+            self.score, self.uncounted = len(self.neighbors), set(self.neighbors)
+            if self.neighbors:
+                self.broadcast(Degree(self.score))
+        elif self.params.priority == "descendants":
+            assert self.tree
+            self.score, self.uncounted = 1, set(self.tree.children)
+        self.count(self.id, 0)
+
+    def receive(self, sender: int, message: Any) -> None:
+        self.count(sender, message[0])
+
+    def count(self, neighbor: int, amount: int) -> None:
+        """Add a neighbor's share of the score; the last share fixes the rank."""
+        if self.uncounted and neighbor in self.uncounted:
+            self.uncounted.remove(neighbor)
+            self.score += amount
+        if self.rank is None and not self.uncounted:
+            self.uncounted = ()
+            self.rank = self.under_parent(self.own_rank())
+            if self.params.priority == "descendants" and self.tree and self.tree.parent is not None:
+                self.send(self.tree.parent, Subtree(self.score))
+
+    def own_rank(self) -> Rank:
+        priority, tie_break = self.params.priority, shuffled(self.id, self.params.seed)
+        if priority in BY_POSITION:
+            assert self.position and self.params.center
+            return (*BY_POSITION[priority](self.position, self.params.center), tie_break)
+        return -self.id if priority == "id" else self.score << 32 | tie_break
+
+    def under_parent(self, rank: Rank) -> Rank:
+        """The strategic rule needs a parent to outrank its children. Subtree sizes do that; others get depth first."""
+        if self.params.rule == "strategic" and self.params.priority != "descendants":
+            assert self.tree
+            return -self.tree.depth, rank
+        return rank
+
+    def waiting_for(self) -> Account:
+        return {"DEGREE" if self.params.priority == "degree" else "SUBTREE": self.uncounted}

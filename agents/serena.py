@@ -1,0 +1,146 @@
+"""SERENA (Minet and Mahfoudh): distributed first-fit over h hops.
+
+1. Each node works out its rank.
+2. Ranks spread h hops, level by level. A node sends level k + 1, the nodes that it first met at level k, after
+   hearing level k from every neighbor. So it learns its *rivals*, and how far away each is, under any delays.
+3. A node takes the least color that no rival has, once every rival that outranks it has a color.
+4. A node relays, once, the color of each node within h - 1 hops. One broadcast a round carries all its news.
+
+Under the strategic rule the color must also exceed the parent's. Under the pseudo rule nodes first name their tree
+neighbors, and only nodes that could collide on a tree link are rivals. The result is always first-fit in rank order.
+"""
+
+from typing import Any, NamedTuple
+
+from .agent import Account, least_free, named
+from .ranks import Rank, Ranked
+
+Facts = tuple[tuple[int, Any], ...]
+"""Pairs of a node and something about it."""
+
+
+@named("TREE-LINKS")
+class TreeLinks(NamedTuple):
+    nodes: tuple[int, ...]
+
+
+@named("PRIORITY")
+class Priority(NamedTuple):
+    level: int
+    ranks: Facts
+
+
+@named("COLOR")
+class Color(NamedTuple):
+    colors: Facts
+
+
+class Survey:
+    """What a node has learned of its surroundings so far. It is dropped when complete."""
+
+    def __init__(self) -> None:
+        self.level = 0
+        """The last level sent."""
+        self.heard: dict[int, dict[int, Facts]] = {}
+        """By level and neighbor."""
+        self.ranks: dict[int, Rank] = {}
+        self.tree_links: dict[int, tuple[int, ...]] = {}
+
+
+class Serena(Ranked):
+    messages = (*Ranked.messages, TreeLinks, Priority, Color)
+
+    def start(self) -> None:
+        self.survey: Survey | None = Survey()
+        self.unread: list[tuple[int, int]] = []
+        if self.params.rule == "pseudo" and self.neighbors:
+            self.broadcast(TreeLinks(self.tree_neighbors()))
+        super().start()
+
+    def receive(self, sender: int, message: Any) -> None:
+        if type(message) is Color:
+            self.unread += message.colors
+        elif self.survey is None:
+            return
+        elif type(message) is Priority:
+            self.survey.heard.setdefault(message.level, {})[sender] = message.ranks
+        elif type(message) is TreeLinks:
+            self.survey.tree_links[sender] = message.nodes
+        else:
+            super().receive(sender, message)
+
+    def flush(self) -> None:
+        if self.survey and not self.spread_ranks(self.survey):
+            return
+        awaited, relayed, news = self.awaited, self.relayed, []
+        for fact in self.unread:
+            node = fact[0]
+            if node in awaited:
+                self.higher_colors[node] = fact[1]
+                awaited.remove(node)
+            if node in relayed:
+                relayed.remove(node)
+                news.append(fact)
+        self.unread.clear()
+        if not awaited and self._color is None:
+            self.decide(self.first_fit(self.higher_colors))
+            self.higher_colors.clear()
+            if self.neighbors:
+                news.append((self.id, self.color))
+        if news:
+            self.broadcast(Color(tuple(news)))
+
+    def spread_ranks(self, survey: Survey) -> bool:
+        """Send each level that is due. Returns whether the survey is complete."""
+        if self.rank is None:
+            return False
+        if survey.level == 0:
+            survey.level, survey.ranks[self.id] = 1, self.rank
+            if self.neighbors:
+                self.broadcast(Priority(1, ((self.id, self.rank),)))
+        while len(heard := survey.heard.get(survey.level, {})) == len(self.neighbors):
+            met: dict[int, Rank] = {}
+            for ranks in heard.values():
+                met.update(ranks)
+            if survey.level == self.params.hops or not self.neighbors:
+                ball = survey.ranks | met
+                del ball[self.id], survey.ranks[self.id]
+                rivals = self.pseudo_rivals(ball, heard, survey) if self.params.rule == "pseudo" else ball
+                self.survey = None
+                self.surveyed(rivals, ball, relayed=set(survey.ranks))
+                return True
+            fresh = tuple(fact for fact in met.items() if fact[0] not in survey.ranks)
+            survey.ranks.update(fresh)
+            del survey.heard[survey.level]
+            survey.level += 1
+            self.broadcast(Priority(survey.level, fresh))
+        return False
+
+    def surveyed(self, rivals: dict[int, Rank], ball: dict[int, Rank], relayed: set[int]) -> None:
+        """Begin coloring. `ball` is every node within h hops, and `relayed` every node within h - 1."""
+        own = self.rank
+        self.awaited = {node for node, rank in rivals.items() if rank > own}
+        self.relayed = relayed
+        self.higher_colors: dict[int, int] = {}
+
+    def first_fit(self, colors: dict[int, int]) -> int:
+        if self.params.rule == "strategic" and self.tree and self.tree.parent is not None:
+            return least_free(set(colors.values()), start=colors[self.tree.parent] + 1)
+        return least_free(set(colors.values()))
+
+    def tree_neighbors(self) -> tuple[int, ...]:
+        assert self.tree
+        return self.tree.children if self.tree.parent is None else (self.tree.parent, *self.tree.children)
+
+    def pseudo_rivals(self, ball: dict[int, Rank], around: dict[int, Facts], survey: Survey) -> dict[int, Rank]:
+        """The tree neighbors, their neighbors, and the tree neighbors of every neighbor."""
+        rivals = set(self.tree_neighbors()).union(*survey.tree_links.values())
+        rivals.update(node for neighbor in self.tree_neighbors() for node, _ in around[neighbor])
+        return {node: rank for node, rank in ball.items() if node in rivals}
+
+    def waiting_for(self) -> Account:
+        if self.rank is None:
+            return super().waiting_for()
+        if self.survey:
+            return {"PRIORITY": set(self.neighbors).difference(self.survey.heard.get(self.survey.level, ()))}
+        return {"COLOR": self.awaited}

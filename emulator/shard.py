@@ -1,0 +1,189 @@
+"""The nodes of one region, run one round at a time. It knows nothing of sockets or of the monitor."""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import partial
+
+from ..agents import Agent
+from ..transport.codec import Codec
+from ..transport.links import FRAMES
+from .errors import users_traceback
+from .events import Change
+from .medium import Medium
+from .node import LinkedNode, Node, Outbox
+from .protocols import repairs
+from .regions import Briefing, Region
+from .reports import Report, Waits
+from .scenario import Setting
+
+_SLICE = 256
+"""Nodes woken together. Between slices the loop serves its socket, the dashboard and Ctrl-C."""
+
+
+def message_classes(agent: type[Agent], setting: Setting) -> tuple[type, ...]:
+    """Everything that travels, in the order that numbers the kinds."""
+    return tuple(dict.fromkeys((*agent.messages, *(FRAMES if setting.link_layer else ()))))
+
+
+class Shard:
+    def __init__(self, region: Region, agent: type[Agent] | None = None) -> None:
+        self._region, self._setting = region, region.setting
+        self._agent = agent or region.setting.program.load()
+        self._outbox = Outbox(Codec(message_classes(self._agent, self._setting)), self._setting.faults)
+        self.medium = Medium(region, self._outbox.codec)
+        self._nodes: dict[int, Node] = {}
+        self._tasks: list[asyncio.Task[None]] = []
+        self._changes = {change.round: change for change in self._setting.changes}
+        self._rebooted: dict[int, Briefing] = {}
+        self._timers: defaultdict[int, list[tuple[Node, Agent | None]]] = defaultdict(list)
+        self._clocks: dict[int, int] | None = {} if self._setting.free_clock else None
+        """With a free clock, the longest chain of messages that has reached each node."""
+        self._latest = self._decided_in = 0
+
+    @property
+    def error(self) -> BaseException | None:
+        return self._outbox.failure[1] if self._outbox.failure else None
+
+    @property
+    def next_round(self) -> int | None:
+        return min((*self.medium.calendar, *self._timers), default=None)
+
+    async def open(self) -> None:
+        """Create each node's task."""
+        loop, kind = asyncio.get_running_loop(), LinkedNode if self._setting.link_layer else Node
+        rebooted = {node for change in self._setting.changes for node in change.start}
+        for count, briefing in enumerate(self._region.briefings(), start=1):
+            node = self._nodes[briefing.id] = kind(briefing.id, briefing.neighbors, self._outbox)
+            self._tasks.append(loop.create_task(node.live(loop.create_future), name="node"))
+            self._boot(node, briefing)
+            if node.id in rebooted:
+                self._rebooted[node.id] = briefing
+            if count % _SLICE == 0:
+                await asyncio.sleep(0)
+        await asyncio.sleep(0)
+
+    async def step(self, now: int) -> None:
+        """Give a turn to every node that has something to do in this round. Round 0 is the start."""
+        outbox, nodes, clocks = self._outbox, self._nodes, self._clocks
+        outbox.round, decided = now, len(outbox.decisions)
+        touched = self._apply(self._changes[now]) if now in self._changes else []
+        inboxes = self.medium.deliver(now)
+        for node, agent in self._timers.pop(now, ()):
+            if agent is None or agent is node.agent:
+                node.wakes += agent is not None
+                node.notify()
+                touched.append(node.id)
+        for id in touched if now else nodes:
+            inboxes.setdefault(id, [])
+        if clocks is not None:
+            clocks.update({id: max(now, clocks.get(id, 0)) for id in inboxes})
+        order = list(inboxes)
+        for start in range(0, len(order), _SLICE):
+            for id in order[start : start + _SLICE]:
+                nodes[id].mailbox.set_result(inboxes.pop(id))
+            await asyncio.sleep(0)  # callbacks run in order, so every woken task has had its turn after this
+
+        frames, timers, outbox.frames, outbox.timers = outbox.frames, outbox.timers, [], []
+        self.medium.carry(frames, now, clocks)
+        for node, rounds, agent in timers:
+            self._timers[(now if clocks is None else clocks[node.id]) + rounds].append((node, agent))
+        self._latest = max(self._latest, now)
+        if deciders := outbox.decisions[decided:]:
+            self._decided_in = now if clocks is None else max(self._decided_in, *(clocks[id] for id, _ in deciders))
+
+    def report(self) -> Report:
+        """Hand over what has happened since the last report."""
+        outbox, medium = self._outbox, self.medium
+        report = Report(
+            self._latest,
+            self.next_round,
+            self._decided_in,
+            outbox.decisions,
+            outbox.parents,
+            [medium.counts[kind] for kind in range(len(outbox.codec.classes))],
+            medium.deliveries,
+            medium.bytes,
+            medium.largest,
+            outbox.failure and (outbox.failure[0], users_traceback(outbox.failure[1])),
+            medium.sent,
+        )
+        outbox.decisions, outbox.parents, medium.sent = [], [], []
+        medium.counts.clear()
+        medium.deliveries = medium.bytes = 0
+        return report
+
+    def accounts(self, ids: Iterable[int]) -> list[tuple[int, Waits]]:
+        return [(id, _waits(self._nodes[id])) for id in ids if id in self._nodes]
+
+    async def close(self) -> None:
+        await asyncio.sleep(0)
+        for count, node in enumerate(self._nodes.values(), start=1):
+            node.agent = None
+            if (mailbox := getattr(node, "mailbox", None)) and not mailbox.done():
+                mailbox.set_result(None)
+            if count % _SLICE == 0:
+                await asyncio.sleep(0)
+        await asyncio.sleep(0)
+        self._nodes.clear()
+        self._tasks.clear()
+
+    def _boot(self, node: Node, briefing: Briefing) -> None:
+        """Give the node a new agent, which starts on its next turn."""
+        try:
+            agent = node.agent = self._agent()
+            agent._port, agent.params = node, self._setting.params
+            agent.id, _, agent.position, agent.tree = briefing
+            agent.neighbors, agent._color = node.known, None
+        except Exception as error:
+            self._outbox.failure = self._outbox.failure or (node.id, error)
+        else:
+            node.notices, node.wakes = [agent.start], 0
+
+    def _apply(self, change: Change) -> list[int]:
+        """Returns the nodes that get a turn because of it."""
+        self.medium.drop_on(change.down)
+        nodes, touched = self._nodes, [id for id in change.start if id in self._nodes]
+        for id in change.stop:
+            if id in nodes:
+                nodes[id].agent = None
+        for up, links in ((False, change.down), (True, change.up)):
+            for id, neighbor in ((a, b) for link in links for a, b in (link, link[::-1]) if a in nodes):
+                if self._relink(nodes[id], neighbor, up, running=change.round > 0):
+                    touched.append(id)
+        for id in change.start:
+            if id in nodes:
+                self._boot(nodes[id], self._rebooted[id])
+        if change.cuts is not None:
+            self.medium.air.cuts = change.cuts
+            touched += [id for id, node in nodes.items() if node.resume()]
+        return touched
+
+    def _relink(self, node: Node, neighbor: int, up: bool, running: bool) -> bool:
+        """Returns whether the agent is told. One that cannot repair keeps its first neighbors, reachable or not."""
+        hears = repairs(self._agent)
+        if not up:
+            node.forget(neighbor)
+        elif hears or neighbor in node.known:
+            node.links = tuple(sorted((*node.links, neighbor)))
+        if hears:
+            node.known = node.links
+        if not (hears and node.agent):
+            return False
+        node.agent.neighbors = node.known
+        if running:
+            node.notify(partial(node.agent.link_up if up else node.agent.link_down, neighbor))
+        return True
+
+
+def _waits(node: Node) -> Waits:
+    waits: list[tuple[str, list[int]]]
+    try:
+        account = node.agent.waiting_for() if node.agent else None
+        if isinstance(account, str):
+            waits = [(account, [])]
+        else:
+            waits = [(str(what), ids) for what, owing in (account or {}).items() if (ids := sorted(map(int, owing)))]
+    except Exception as error:
+        waits = [(f"something unknown: its waiting_for failed with {error!r}", [])]
+    return [*waits, ("LINK-ACK", unreachable)] if (unreachable := node.unreachable()) else waits

@@ -1,0 +1,53 @@
+"""A message is the msgpack array `[kind, [fields...]]`, where kind indexes the protocol's message classes."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+import msgpack
+
+MAX_MESSAGE_BYTES = 1 << 20
+
+
+def _plain(value: Any) -> Any:
+    """Sets travel sorted, so that the bytes never depend on hash order."""
+    if isinstance(value, set | frozenset):
+        return sorted(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, range):
+        return list(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, int):
+        raise OverflowError("a message cannot carry an integer of more than 64 bits")
+    raise TypeError(f"a message cannot carry a {type(value).__name__}; use numbers, text, bytes, None and tuples")
+
+
+class Codec:
+    """Decoded messages are immutable all the way down, so the receivers of a broadcast can share one."""
+
+    def __init__(self, classes: Sequence[type]) -> None:
+        self.classes = tuple(classes)
+        self.kinds = {cls: kind for kind, cls in enumerate(self.classes)}
+        self._pack = msgpack.Packer(default=_plain).pack
+        self._unpacker = msgpack.Unpacker(
+            use_list=False, strict_map_key=False, object_hook=MappingProxyType, max_buffer_size=0
+        )
+
+    def encode(self, message: Any) -> tuple[int, bytes]:
+        """Its kind and its bytes."""
+        try:
+            kind = self.kinds[type(message)]
+        except KeyError:
+            raise TypeError(f"{type(message).__name__} is not among this protocol's `messages`") from None
+        payload = self._pack((kind, message))
+        if len(payload) > MAX_MESSAGE_BYTES:
+            raise ValueError(f"a message of {len(payload):,} bytes is over the limit of {MAX_MESSAGE_BYTES:,}")
+        return kind, payload
+
+    def decode(self, payloads: Iterable[bytes]) -> list[Any]:
+        """Many at once: one pass of a kept unpacker takes half the time of an `unpackb` call for each."""
+        classes, new = self.classes, tuple.__new__
+        self._unpacker.feed(b"".join(payloads))
+        return [new(classes[kind], fields) for kind, fields in self._unpacker]

@@ -1,18 +1,29 @@
 """Read and write schedule files."""
 
 import json
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..topologies.output import atomic, check_writable
-from ..topologies.text import read_text
+from ..topologies.cells import as_cell
+from ..topologies.errors import InputError
+from ..topologies.formats import graphml
+from ..topologies.json_files import json_label, parse_json
+from ..topologies.node_maps import Entry, Roll, table_entries, tree_of
+from ..topologies.output import check_writable, write_lines
+from ..topologies.tables import Table
+from ..topologies.text import TextFile, quoted
 from ..topologies.topology import Ints, Topology
-from ..topologies.trees import tree_from_parents
-from .result import Result
-from .schedule import UNDECIDED
+from .c_header import c_header
+from .result import FORMAT, Result
+from .schedule import MAX_COLOR, UNDECIDED
+
+_COLOR_KEYS = ("colors", "slots", "schedule", "coloring")
+_SLOT_NAMES = ("slot", "color", "timeslot")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,18 +35,162 @@ class SavedSchedule:
     """Every key of a JSON file, unchecked: the rule it claims, its parameters, its method's details."""
 
 
+class _Content(NamedTuple):
+    """What a file says, before it is matched with a network."""
+
+    slots: Iterable[Entry]
+    parents: Iterable[Entry] | None
+    document: dict[str, Any]
+
+
 def read_schedule(topology: Topology, path: str | Path) -> SavedSchedule:
-    document = json.loads(read_text(path))
-    colors = np.array([document["colors"].get(label, UNDECIDED) for label in topology.labels])
+    """Read JSON, a table or GraphML. Missing, unknown and repeated nodes are one error that names them all."""
+    file = TextFile.read(path)
+    repeats: list[str] = []
+    if file.opening in "{[" or file.suffix == ".json":
+        slots, parents, document = _from_json(file, parse_json(file, repeats))
+    elif file.opening == "<":
+        slots, parents, document = _from_graphml(file)
+    else:
+        slots, parents, document = _from_table(file)
+    roll = Roll(topology, file, repeats)
+    colors = np.full(len(topology), UNDECIDED, dtype=np.int64)
+    mentioned = set()
+    for where, label, value in slots:
+        mentioned.add(node := roll.tick(where, label))
+        if node is not None:
+            colors[node] = _color(file, where, label, value)
+    absent = set()
+    for key in ("undecided", "absent"):
+        for label in _labels_under(file, document, key):
+            node = roll.find(label)
+            if node is None or node not in mentioned:
+                roll.tick(key, label)
+            if key == "absent" and node is not None and colors[node] == UNDECIDED:
+                absent.add(node)
+    roll.check(complete=True)
+    parent = None if parents is None else tree_of(topology, file, parents, Roll(topology, file), one_root=False)
+    return SavedSchedule(colors, parent, frozenset(absent), document)
+
+
+def _from_json(file: TextFile, content: Any) -> _Content:
+    """Our own result, a map from node to slot, a list of records, or a list of slots for nodes 0, 1, 2 and so on."""
+    document: dict[str, Any] = {}
+    key = "slots"
+    if isinstance(content, dict) and any(isinstance(value, dict | list) for value in content.values()):
+        document = content
+        _check_format(file, document)
+        key = next((key for key in _COLOR_KEYS if isinstance(document.get(key), dict | list)), "colors")
+        content = document.get(key)
+    if isinstance(content, dict):
+        slots = [(key, label, value) for label, value in content.items()]
+    elif isinstance(content, list):
+        slots = [_listed(file, f"{key}[{number}]", number, item) for number, item in enumerate(content)]
+    else:
+        raise InputError(f'{file.name} holds no schedule: expected "colors", or a map from each node to its slot')
     parents = document.get("parent")
-    parent = None if parents is None else tree_from_parents(topology, parents, str(path), one_root=False)
-    return SavedSchedule(colors, parent, document=document)
+    if parents is not None and not isinstance(parents, dict):
+        raise file.error("parent", "expected a map from each node to its parent")
+    return _Content(slots, None if parents is None else [("parent", *item) for item in parents.items()], document)
 
 
-def check_output(path: Path) -> None:
-    check_writable(path)
+def _listed(file: TextFile, where: str, number: int, item: Any) -> Entry:
+    if not isinstance(item, dict):
+        return where, str(number), item
+    name = next((name for name in _SLOT_NAMES if name in item), None)
+    if name is None:
+        raise file.error(where, 'expected a "node" and its "slot"')
+    return where, json_label(file, where, item.get("node", item.get("id"))), item[name]
+
+
+def _from_table(file: TextFile) -> _Content:
+    table = Table(file)
+    return _Content(table_entries(table, "slot"), table_entries(table, "parent") if table.has("parent") else None, {})
+
+
+def _from_graphml(file: TextFile) -> _Content:
+    slots: list[Entry] = []
+    parents: list[Entry] = []
+    document: Any = {}
+    for element, data in graphml.parts(file):
+        if element.tag == "node":
+            label = element.attributes.get("id", "")
+            slots.append((element.line, label, next((data[name] for name in _SLOT_NAMES if name in data), None)))
+            if "parent" in data:
+                parents.append((element.line, label, data["parent"]))
+        elif "slotweave" in data:
+            document = parse_json(TextFile(f"the result in {file.name}", data["slotweave"]))
+    if not isinstance(document, dict) or not (document or any(value is not None for _, _, value in slots)):
+        raise InputError(f'{file.name} holds no schedule: its nodes have no "slot"')
+    _check_format(file, document)
+    return _Content(slots, parents if parents or document.get("rule") in ("pseudo", "strategic") else None, document)
+
+
+def _check_format(file: TextFile, document: dict[str, Any]) -> None:
+    version = document.get("format", FORMAT)
+    if type(version) not in (int, float) or not version >= 1:
+        raise file.error("format", f"{quoted(version)} is not a format number")
+    if version > FORMAT:
+        raise InputError(f"{file.name} has format {version}, and this release reads up to {FORMAT}: upgrade slotweave")
+
+
+def _labels_under(file: TextFile, document: dict[str, Any], key: str) -> list[str]:
+    listed = document.get(key) or []
+    if not isinstance(listed, list):
+        raise file.error(key, "expected a list of nodes")
+    return [json_label(file, key, item) for item in listed]
+
+
+def _color(file: TextFile, where: int | str, label: str, value: Any) -> int:
+    text = "" if value is None else str(value).strip()
+    if not text:
+        return UNDECIDED
+    # 3.0 and 3e0 come from tools that hold every number as a float. 3.000 may be three thousand.
+    if re.fullmatch(r"\+?\d{1,20}(?:[.,]0{1,2}|\.0{4,}|(?:\.\d+)?[eE]\+?\d{1,2})?", text):
+        number = float(text.replace(",", "."))
+        if number.is_integer() and number <= MAX_COLOR:
+            return int(number)
+    cause = f"the slot of {quoted(label)} is {quoted(text)}, not a whole number from 0 to {MAX_COLOR:,}"
+    raise file.error(where, cause)
+
+
+def _json_lines(result: Result) -> Iterator[str]:
+    yield json.dumps(result.to_json(), indent=1, allow_nan=False)
+
+
+def _csv_lines(result: Result) -> Iterator[str]:
+    yield "node,slot"
+    for label, color in zip(result.schedule.topology.labels, result.schedule.colors.tolist(), strict=True):
+        yield f"{as_cell(label, ',')},{'' if color == UNDECIDED else color}"
+
+
+def _graphml_lines(result: Result) -> Iterator[str]:
+    """The network with each node's slot and parent. The rest of the result is JSON under the key `slotweave`."""
+    schedule, labels = result.schedule, result.schedule.topology.labels
+    rest = {key: value for key, value in result.to_json().items() if key not in ("colors", "parent")}
+    nodes: dict[str, list[Any]] = {"slot": [None if color < 0 else color for color in schedule.colors.tolist()]}
+    if schedule.parent is not None:
+        nodes["parent"] = [None if above < 0 else labels[above] for above in schedule.parent.tolist()]
+    return graphml.write(schedule.topology, {"slots": result.slots, "slotweave": json.dumps(rest)}, nodes)
+
+
+_WRITERS: dict[str, Callable[[Result], Iterator[str]]] = {
+    ".json": _json_lines,
+    ".csv": _csv_lines,
+    ".graphml": _graphml_lines,
+    ".h": c_header,
+}
+
+
+def check_output(path: Path, *inputs: str | Path) -> None:
+    """Refuse, before a long run, a path that `save` could not write or that is one of the `inputs`."""
+    if path.suffix.lower() not in _WRITERS and not path.is_dir():
+        raise InputError(f"cannot tell the format of {path}: a schedule file ends in {', '.join(_WRITERS)}")
+    check_writable(path, *inputs)
 
 
 def save(result: Result, path: str | Path) -> None:
-    with atomic(Path(path)) as file:
-        file.write(json.dumps(result.to_json()).encode())
+    """Write the schedule in the format of the path's extension."""
+    path = Path(path)
+    check_output(path)
+    write_lines(path, _WRITERS[path.suffix.lower()](result))

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import ROUND_CEILING, Context, Decimal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError
-from .limits import MAX_LINKS
+from .earth import arc
+from .errors import InputError, log
+from .limits import MAX_COORDINATE, MAX_LINKS
 from .topology import Floats, Ints, Topology
 
 SLACK = 1e-7
@@ -29,7 +31,7 @@ def pairs_within(positions: Floats, distance: float, name: str) -> Ints:
     """Every pair of rows at most `distance` apart. Too many are refused from a sample, before they are listed."""
     from scipy.spatial import KDTree
 
-    tree, radius, count = KDTree(positions), reach(distance, positions), len(positions)
+    tree, radius, count = KDTree(positions), reach(min(distance, 4 * MAX_COORDINATE), positions), len(positions)
     if count * (count - 1) // 2 > MAX_LINKS:
         sample = positions[np.random.default_rng(0).integers(count, size=256)]
         expected = (np.mean(tree.query_ball_point(sample, radius, return_length=True)) - 1) * count / 2
@@ -48,3 +50,37 @@ def from_positions(
     points = np.asarray(positions, dtype=np.float64)
     links = pairs_within(points, radio_range, name) if len(labels) else []
     return replace(Topology.from_links(labels, links, positions=points, name=name, ordered=ordered), range=radio_range)
+
+
+def connecting_range(positions: Floats) -> float:
+    """A range that connects all the points: the longest link of a spanning tree.
+
+    The tree is minimal up to 1,000 points. Beyond that it is drawn from each point's nearest neighbors.
+    """
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+    from scipy.spatial import KDTree
+
+    points, longest = np.unique(positions, axis=0), 0.0
+    while (count := len(points)) > 1:
+        nearest = min(count, max(10, 1_000_000 // count))
+        gaps, others = map(np.ravel, KDTree(points).query(points, k=nearest))
+        gaps = np.maximum(gaps, np.finfo(float).tiny)  # scipy reads a length of 0 as no link
+        tree = minimum_spanning_tree(csr_array((gaps, others, np.arange(count + 1) * nearest), shape=(count, count)))
+        longest = max(longest, float(tree.max()))
+        points = points[np.unique(connected_components(tree, directed=False)[1], return_index=True)[1]]
+    return longest
+
+
+def warn_if_isolated(topology: Topology, *, on_earth: bool = False) -> None:
+    """Say so when the range leaves most nodes without a neighbor, which is usually a slip in the unit."""
+    isolated = int((topology.degrees == 0).sum())
+    if topology.positions is None or topology.range is None or 2 * isolated <= max(len(topology), 2):
+        return
+    needed = connecting_range(topology.positions)
+    needed = Decimal(f"{arc(needed) if on_earth else needed:.9g}")
+    rounded_up = float(Context(prec=3, rounding=ROUND_CEILING).plus(needed))
+    log.warning(
+        f"{topology.name}: a range of {topology.range:g} leaves {isolated:,} of {len(topology):,} nodes isolated; "
+        f"--range {rounded_up:.12g} would connect the network"
+    )

@@ -1,10 +1,13 @@
 """One door for every way of naming a network."""
 
+import os
+import re
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError
-from .generators import generate, is_generator
+from .errors import InputError, unknown
+from .generators import GENERATORS, generate, is_generator
+from .geometry import check_range, warn_if_isolated
 from .graphs import from_networkx
 from .topology import Topology
 
@@ -20,9 +23,24 @@ def load(
 ) -> Topology:
     """Read a file or standard input (`-`), or run a generator such as `grid:20x20`."""
     check_seed(seed)
+    if range is not None:
+        check_range(range)
+    if min_pdr is not None and not 0 <= min_pdr <= 1:
+        raise InputError(f"--min-pdr must be a ratio from 0 to 1, not {min_pdr:g}")
     if isinstance(source, str) and is_generator(source):
-        return generate(source, range, seed)
-    raise InputError(f"{source} is not a generator")
+        for flag, value in (("--format", format), ("--min-pdr", min_pdr), ("--site", site)):
+            if value is not None:
+                raise InputError(f"{flag} does not apply to {source}, which is a generator")
+        topology = generate(source, range, seed)
+        if range is not None:
+            warn_if_isolated(topology)
+        return topology
+    if (meant := re.fullmatch(r"(\w{2,}):\d[^/\\]*", str(source))) and not os.path.lexists(source):
+        raise unknown("generator", meant[1], GENERATORS)
+
+    from .reading import read_topology
+
+    return read_topology(source, format, range, min_pdr, site)
 
 
 def as_topology(network: Any, seed: int = 0) -> Topology:

@@ -3,17 +3,20 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
 from .errors import InputError
 
 
-def check_writable(path: Path) -> None:
-    """Report an unusable path now, before a long run."""
+def check_writable(path: Path, *inputs: str | Path) -> None:
+    """Report an unusable path now, before a long run. A path that is one of the `inputs` is unusable."""
     try:
+        if path.is_file() and any(os.path.lexists(source) and path.samefile(source) for source in inputs):
+            raise InputError(f"cannot write {path}: it is also the input")
         if path.is_dir():
             raise InputError(f"cannot write {path}: it is a folder")
         if not path.parent.is_dir():
@@ -49,6 +52,14 @@ def atomic(path: Path) -> Iterator[BinaryIO]:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    """Write UTF-8 text atomically, a batch of lines at a time."""
+    remaining = iter(lines)
+    with atomic(path) as file:
+        while batch := list(islice(remaining, 10_000)):
+            file.write(("\n".join(batch) + "\n").encode(errors="backslashreplace"))
 
 
 def _is_stream(path: Path) -> bool:

@@ -1,12 +1,25 @@
-"""Read a tree from a JSON file with a `parent` key."""
+"""Read a tree: JSON with a `parent` key, a bare JSON map from node to parent, or a table of `node,parent`."""
 
-import json
 from pathlib import Path
 
-from .text import read_text
+from .errors import InputError
+from .json_files import parse_json
+from .node_maps import Roll, table_entries, tree_of
+from .tables import Table
+from .text import TextFile
 from .topology import Ints, Topology
-from .trees import tree_from_parents
 
 
 def read_tree(topology: Topology, path: str | Path) -> Ints:
-    return tree_from_parents(topology, json.loads(read_text(path))["parent"], str(path))
+    file = TextFile.read(path)
+    repeats: list[str] = []
+    if file.opening in "{[" or file.suffix == ".json":
+        parents = parse_json(file, repeats)
+        if isinstance(parents, dict) and isinstance(parents.get("parent"), dict):
+            parents = parents["parent"]
+        if not isinstance(parents, dict) or any(isinstance(value, dict) for value in parents.values()):
+            raise InputError(f'{file.name} holds no tree: expected {{"parent": {{"a": null, "b": "a"}}}}')
+        entries = (("parent", label, value) for label, value in parents.items())
+    else:
+        entries = table_entries(Table(file), "parent")
+    return tree_of(topology, file, entries, Roll(topology, file, repeats), one_root=True)

@@ -1,0 +1,103 @@
+"""`slotweave topology`: describe a network, or convert it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from .. import flags
+from ..terminal import console, print_json, visible, working
+
+if TYPE_CHECKING:
+    from ...topologies import Topology
+
+Output = Annotated[
+    Path | None, flags.option("--output", "FILE", "Save the network: .graphml, .json, .dot, .col, .edgelist or .csv.")
+]
+To = Annotated[
+    str | None,
+    flags.option("--to", "NAME", "Write graphml, nodelink, dot, dimacs, links or positions, whatever the extension."),
+]
+
+
+def topology(
+    source: flags.Source,
+    range: flags.Range = None,
+    format: flags.Format = None,
+    min_pdr: flags.MinPdr = None,
+    site: flags.Site = None,
+    seed: flags.Seed = 0,
+    output: Output = None,
+    to: To = None,
+    json: flags.Json = False,
+) -> None:
+    """Describe a network, or convert it to another format.
+
+    It reads position tables, link lists, adjacency matrices, GraphML, GML, DOT, node-link JSON, NetJSON,
+    meshviewer, DIMACS, Cooja, K7, IoT-LAB and ns-2 files, gzipped or not, and tells them apart by content.
+
+    \b
+    Examples:
+      slotweave topology motes.csv --range 8.5
+      slotweave topology trace.k7.gz --min-pdr 0.8 --json
+      slotweave topology simulation.csc --output network.graphml
+      slotweave topology random:500,degree=10 --output links.csv --to links
+    """
+    from ...topologies import InputError
+    from ...topologies.output import check_writable
+    from ...topologies.writing import choose_writer, write_topology
+
+    if output is not None:
+        check_writable(output, source)
+        choose_writer(output, to)
+    elif to is not None:
+        raise InputError("--to does not apply without --output")
+    network = flags.network(source, range, seed, format, min_pdr, site)
+    if output is not None:
+        with working(f"Writing {output}"):
+            write_topology(network, output, to)
+    facts = _facts(network)
+    if json:
+        print_json(facts)
+    else:
+        _print_facts(network, facts)
+
+
+def _facts(network: "Topology") -> dict[str, Any]:
+    import numpy as np
+
+    sizes = np.bincount(network.components)
+    return {
+        "nodes": len(network),
+        "links": network.link_count,
+        "components": len(sizes),
+        "max_degree": int(network.degrees.max()),
+        "min_degree": int(network.degrees.min()),
+        "mean_degree": 2 * network.link_count / len(network),
+        "largest_component": int(sizes.max()),
+        "isolated": int((network.degrees == 0).sum()),
+        "dimensions": None if network.positions is None else network.positions.shape[1],
+        "range": network.range,
+        "rho": network.rho,
+    }
+
+
+def _print_facts(network: "Topology", facts: dict[str, Any]) -> None:
+    from rich.text import Text
+
+    from ...topologies.text import quoted
+    from ..summary import count
+
+    split = " (largest {largest_component:,}, isolated nodes {isolated:,})" * (facts["components"] > 1)
+    rows = {
+        "components": ("{components:,}" + split).format_map(facts),
+        "degree": "{min_degree:,} to {max_degree:,}, mean {mean_degree:.1f}".format_map(facts),
+        "labels": ", ".join(map(quoted, network.labels[:3])) + ", ..." * (len(network) > 3),
+    }
+    if network.positions is not None:
+        extents = network.positions.max(axis=0) - network.positions.min(axis=0)
+        rows["extent"] = " x ".join(f"{extent:g}" for extent in extents)
+    if network.range is not None:
+        rows["range"] = f"{network.range:g}" + (f", interference at {network.rho:g} times that" if network.rho else "")
+    size = f"{count(len(network), 'node')}, {count(network.link_count, 'link')}"
+    console().print(Text.assemble((visible(network.name), "bold"), f": {size}"))
+    for name, text in rows.items():
+        console().print(Text.assemble("  ", (name.ljust(12), "dim"), visible(text)))

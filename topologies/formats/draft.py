@@ -1,0 +1,155 @@
+"""A network while it is being read."""
+
+import unicodedata
+from array import array
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import earth
+from ..decimals import finite
+from ..errors import InputError, log
+from ..geometry import pairs_within, warn_if_isolated
+from ..limits import MAX_COORDINATE, MAX_NODES, check_size
+from ..text import quoted
+from ..topology import Floats, Ints, Topology
+from .places import Place
+from .source import Source
+
+
+class Numbering(dict[str, int]):
+    """Gives each label a number when first looked up. Two encodings of one accented label get the same."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.name = name
+        self.labels: list[str] = []
+
+    def __missing__(self, label: str) -> int:
+        count = len(self.labels)
+        node = self[label] = self.setdefault(unicodedata.normalize("NFC", label), count)
+        if node == count:
+            self.labels.append(label)
+            if count == MAX_NODES:
+                check_size(self.name, nodes=count + 1)
+        return node
+
+
+class Draft:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.ids = Numbering(source.name)
+        self.labels = self.ids.labels
+        self.ends = array("i")
+        """The two ends of each link, one after the other."""
+        self._declared: set[int] = set()
+        self._places: dict[int, Place] = {}
+        self._radio: dict[str, float] = {}
+
+    def add(self, where: int | str, label: str, place: Place | None = None) -> int:
+        """Declare a node. Doing so again is harmless unless it moves the node."""
+        if not label:
+            raise self.source.error(where, "a node's id is missing")
+        node = self.ids[label]
+        self._declared.add(node)
+        if place is None:
+            return node
+        if max(map(abs, place.point)) > MAX_COORDINATE:
+            raise self.source.error(where, f"a coordinate is over the limit of {MAX_COORDINATE:g}")
+        if self._places.setdefault(node, place) != place:
+            raise self.source.error(where, f"node {quoted(label)} is repeated with other coordinates")
+        return node
+
+    def link(self, where: int | str, a: str, b: str) -> None:
+        if not (a and b):
+            raise self.source.error(where, "a link needs a node at each end")
+        self.ends.append(self.ids[a])
+        self.ends.append(self.ids[b])
+
+    def pairs(self) -> Ints:
+        return np.frombuffer(self.ends, dtype=np.intc).reshape(-1, 2)
+
+    def describe(self, attributes: Mapping[str, Any]) -> None:
+        """Take the radio's figures from the graph attributes that slotweave writes."""
+        for key, field in (("radio_range", "range"), ("interference_ratio", "rho")):
+            if key in attributes:
+                self._radio[field] = finite(self.source, "graph", key, attributes[key])
+                if self._radio[field] <= 0:
+                    raise self.source.error("graph", f"{key} must be above 0")
+
+    def warn_of_undeclared(self) -> None:
+        strays = [label for node, label in enumerate(self.labels) if node not in self._declared]
+        if strays:
+            log.warning(
+                f"{self.source.name}: added {len(strays):,} node(s) that only links name, such as {quoted(strays[0])}"
+            )
+
+    def finish(self) -> Topology:
+        """The network of a format that has links, and perhaps positions. `--range` is for a file with no links."""
+        source = self.source
+        if source.range is None:
+            if not self.ends and len(self._places) > 1 and "range" not in self._radio:
+                log.warning(f"{source.name} has positions but no links; --range would link the nodes")
+            return self.with_links(self.pairs())
+        if self.ends:
+            raise InputError(f"--range does not apply to {source.name}, which lists its links")
+        return self.within(source.range)
+
+    def with_links(self, links: Ints) -> Topology:
+        """The network with these links, and with positions if every node has one."""
+        points = self._points() if self._fault() is None else None
+        if points is not None and self._on_earth:
+            points = self._drawn(earth.to_meters(points), points)
+        return replace(Topology.from_links(self.labels, links, positions=points, name=self.source.name), **self._radio)
+
+    def within(self, radio_range: float | None) -> Topology:
+        """The network in which nodes that close are linked."""
+        name = self.source.name
+        if fault := self._fault():
+            raise InputError(f"{name}: {fault}")
+        if radio_range is None:
+            unit = ", in meters" * self._on_earth
+            raise InputError(f"{name} holds positions and no links: give the radio range with --range{unit}")
+        points = self._points()
+        if self._on_earth:
+            meters = earth.to_meters(points)
+            links, points = pairs_within(meters, earth.chord(radio_range), name), self._drawn(meters, points)
+        else:
+            links = pairs_within(points, radio_range, name)
+        topology = replace(Topology.from_links(self.labels, links, positions=points, name=name), range=radio_range)
+        warn_if_isolated(topology, on_earth=self._on_earth)
+        return topology
+
+    @property
+    def _on_earth(self) -> bool:
+        return self._places[0].on_earth
+
+    def _fault(self) -> str | None:
+        """Why the nodes' places do not make one set of positions."""
+        if not self.labels:
+            return "there are no nodes"
+        for node, label in enumerate(self.labels):
+            place = self._places.get(node)
+            if place is None:
+                return f"node {quoted(label)} has no position"
+            if (place.on_earth, len(place.point)) != (self._on_earth, len(self._places[0].point)):
+                return f"nodes {quoted(self.labels[0])} and {quoted(label)} have different kinds of coordinates"
+            if place.on_earth and not place.is_valid_on_earth:
+                return f"node {quoted(label)} has a latitude or a longitude out of bounds"
+        return None
+
+    def _points(self) -> Floats:
+        points = np.array([self._places[node].point for node in range(len(self.labels))], dtype=np.float64)
+        return points if points[:, 2:].any() else points[:, :2]
+
+    @staticmethod
+    def _drawn(meters: Floats, degrees: Floats) -> Floats:
+        return earth.flattened(meters) if degrees.shape[1] == 2 else meters
+
+
+def radio_attributes(topology: Topology) -> dict[str, float]:
+    """The graph attributes that `Draft.describe` reads back."""
+    figures = {"radio_range": topology.range, "interference_ratio": topology.rho}
+    return {key: float(value) for key, value in figures.items() if value is not None}

@@ -1,0 +1,129 @@
+"""JSON with a list of nodes and a list of links: networkx and D3, NetJSON, and Freifunk's meshviewer."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from ..errors import InputError, log
+from ..json_files import json_label
+from ..topology import Topology
+from .draft import Draft, radio_attributes
+from .numbered import each_link
+from .places import place_of
+from .source import Source
+
+_WRAPPERS = ("batadv", "elements", "graph")
+"""Keys under which ffmap, Cytoscape and the JSON Graph Format keep the lists."""
+_IDS = ("id", "node_id", "key", "name", "label")
+_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
+
+
+def recognizes(source: Source) -> bool:
+    return bool(_graphs(source.json))
+
+
+def read(source: Source) -> Topology:
+    graphs, draft = _graphs(source.json), Draft(source)
+    if not graphs:
+        raise InputError(f'{source.name}: expected JSON with "nodes", and "links" or "edges"')
+    for graph in graphs:
+        key = "links" if graph.get("links") or "edges" not in graph else "edges"
+        if key == "links" and graph.get("edges"):
+            raise InputError(f'{source.name} has both "links" and "edges"; keep one')
+        if not isinstance(graph[key], list):
+            raise source.error(key, "expected a list")
+        _add_links(draft, key, graph[key], _add_nodes(draft, graph.get("nodes", [])))
+        if isinstance(graph.get("graph"), dict):
+            draft.describe(graph["graph"])
+    if any("nodes" in graph for graph in graphs):
+        draft.warn_of_undeclared()
+    return draft.finish()
+
+
+def write(topology: Topology) -> Iterator[str]:
+    """What `networkx.node_link_graph` reads, with one node or link on each line."""
+    ids = [json.dumps(label, ensure_ascii=False) for label in topology.labels]
+    points = None if topology.positions is None else topology.positions.tolist()
+    yield f'{{"directed": false, "multigraph": false, "graph": {json.dumps(radio_attributes(topology))}, "nodes": ['
+    for node, name in enumerate(ids):
+        place = "" if points is None else f', "pos": {points[node]}'
+        yield f'  {{"id": {name}{place}}}' + "," * (node + 1 < len(ids))
+    yield '], "edges": ['
+    last = topology.link_count
+    for number, (a, b) in enumerate(each_link(topology), 1):
+        yield f'  {{"source": {ids[a]}, "target": {ids[b]}}}' + "," * (number < last)
+    yield "]}"
+
+
+def _graphs(document: Any) -> list[dict[str, Any]]:
+    """The objects that hold links. A NetJSON collection may have several, which make one network."""
+    if isinstance(document, list) and document and isinstance(document[0], dict):
+        return [{"links": document}] if any(a in document[0] and b in document[0] for a, b in _ENDS) else []
+    if not isinstance(document, dict):
+        return []
+    if "links" in document or "edges" in document:
+        return [document]
+    members = document.get("collection")
+    inner = members if isinstance(members, list) else [document.get(key) for key in _WRAPPERS]
+    return [graph for member in inner for graph in _graphs(member)]
+
+
+def _add_nodes(draft: Draft, nodes: Any) -> dict[str, str]:
+    """Declare the nodes, and return the other names that links may call them by."""
+    source = draft.source
+    if isinstance(nodes, dict):
+        nodes = [{**(node if isinstance(node, dict) else {"pos": node}), "id": key} for key, node in nodes.items()]
+    if not isinstance(nodes, list):
+        raise source.error("nodes", "expected a list")
+    records = [_record(node) if isinstance(node, dict) else {"id": node} for node in nodes]
+    key = next((key for key in _IDS if any(key in record for record in records)), None)
+    labels, aliases = [], {}
+    for number, record in enumerate(records):
+        where = f"nodes[{number}]"
+        labels.append(str(number) if key is None else json_label(source, where, record.get(key)))
+        addresses = record.get("local_addresses")
+        for address in addresses if isinstance(addresses, list) else ():
+            name = json_label(source, where, address)
+            # An address that two nodes claim is an error only if a link uses it.
+            aliases[name] = labels[-1] if aliases.get(name, labels[-1]) == labels[-1] else ""
+    if key in ("name", "label") and len(set(labels)) < len(labels):
+        labels = list(map(str, range(len(labels))))
+    for number, (label, record) in enumerate(zip(labels, records, strict=True)):
+        draft.add(f"nodes[{number}]", label, place_of(source, f"nodes[{number}]", record))
+    # Older D3 and networkx name a node by its place in the list.
+    if not any(label.isdigit() and len(label) < 9 for label in labels):
+        aliases |= {str(number): label for number, label in enumerate(labels)}
+    return {name: label for name, label in aliases.items() if name not in draft.ids}
+
+
+def _add_links(draft: Draft, key: str, links: list[Any], aliases: dict[str, str]) -> None:
+    source, tunnels = draft.source, 0
+    for number, link in enumerate(links):
+        where, ends = f"{key}[{number}]", None
+        if isinstance(link, dict):
+            link = _record(link)
+            tunnels += link.get("type") == "vpn" or link.get("vpn") is True
+            for a, b in _ENDS:
+                if a in link and b in link:
+                    ends = link[a], link[b]
+                    break
+        elif isinstance(link, list) and len(link) in (2, 3):
+            ends = link[:2]
+        if ends is None:
+            raise source.error(where, 'a link needs a "source" and a "target"')
+        draft.link(where, _end(source, where, ends[0], aliases), _end(source, where, ends[1], aliases))
+    if tunnels:
+        log.warning(f"{source.name}: {tunnels:,} link(s) are VPN tunnels, and are scheduled as if they were radio")
+
+
+def _end(source: Source, where: str, value: Any, aliases: dict[str, str]) -> str:
+    name = json_label(source, where, value.get("id") if isinstance(value, dict) else value)
+    if not (label := aliases.get(name, name)):
+        raise source.error(where, f'"{name}" is a local address of more than one node')
+    return label
+
+
+def _record(item: dict[str, Any]) -> dict[str, Any]:
+    """Cytoscape keeps the fields under `data`, and graphology under `attributes`."""
+    inner = item.get("data") or item.get("attributes")
+    return inner | item if isinstance(inner, dict) else item

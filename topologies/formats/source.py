@@ -1,0 +1,26 @@
+"""What a reader is given."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..json_files import parse_json
+from ..tables import Table
+from ..text import TextFile
+
+
+@dataclass(frozen=True)
+class Source(TextFile):
+    """A topology file with the flags it was named with. What detection has parsed, the reader finds ready."""
+
+    range: float | None = None
+    min_pdr: float | None = None
+    site: str | None = None
+
+    @cached_property
+    def table(self) -> Table:
+        return Table(self)
+
+    @cached_property
+    def json(self) -> Any:
+        return parse_json(self)

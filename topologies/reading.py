@@ -1,0 +1,100 @@
+"""Tell a topology file's format from its content, and hand it to that format's reader."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from .errors import InputError, unknown
+from .formats import cooja, dimacs, dot, gml, graphml, iotlab, k7, links, matrix, nodelink, ns2, positions
+from .formats.source import Source
+from .text import TextFile
+from .topology import Topology
+
+
+class Reader(NamedTuple):
+    read: Callable[[Source], Topology]
+    noun: str
+    flags: tuple[str, ...] = ()
+
+
+READERS = {
+    "positions": Reader(positions.read, "a position table", ("--range",)),
+    "links": Reader(links.read, "a link list", ("--min-pdr",)),
+    "matrix": Reader(matrix.read, "an adjacency matrix", ("--min-pdr",)),
+    "graphml": Reader(graphml.read, "GraphML", ("--range",)),
+    "gml": Reader(gml.read, "GML", ("--range",)),
+    "dot": Reader(dot.read, "DOT", ("--range",)),
+    "nodelink": Reader(nodelink.read, "node-link JSON", ("--range",)),
+    "netjson": Reader(nodelink.read, "NetJSON", ("--range",)),
+    "meshviewer": Reader(nodelink.read, "meshviewer JSON", ("--range",)),
+    "dimacs": Reader(dimacs.read, "DIMACS"),
+    "cooja": Reader(cooja.read, "a Cooja simulation", ("--range", "--min-pdr")),
+    "k7": Reader(k7.read, "a K7 trace", ("--min-pdr",)),
+    "iotlab": Reader(iotlab.read, "a JSON list of positions", ("--range", "--site")),
+    "ns2": Reader(ns2.read, "an ns-2 scenario", ("--range",)),
+}
+
+_ALIASES = {"edgelist": "links", "edges": "links", "adjacency": "matrix", "col": "dimacs", "csc": "cooja", "gv": "dot"}
+_REMARKS = r"(?:\s++|(?:#|//).*+|/\*(?s:.*?)\*/)*+"
+_SIGNS = {
+    "k7": r"\A\s*+\{.*\}[\s,;]*?\n\W*+\w[^{}\n]*\bsrc\b",
+    "json": r"\A\s*+(?:\{\s*+(?:\}|\"(?:[^\"\\]|\\.)*+\"\s*+:)|\[\s*+[{\[\]])",
+    "cooja": r"\A\s*+(?=<)(?s:.*?)<simconf\b",
+    "graphml": r"\A\s*+<(?:[?!]|(?:\w+:)?graphml\b)",
+    "dot": rf"(?i)\A{_REMARKS}(?:strict\s+)?(?:di)?graph\b{_REMARKS}(?:\"[^\"]*+\"|[^\s{{\[]*+){_REMARKS}\{{",
+    "gml": rf"\A{_REMARKS}(?:\w++\s++(?:\"[^\"]*+\"|[\d.]++){_REMARKS}){{0,9}}graph\s*+\[",
+    "dimacs": r"(?mi)^[ \t]*+p[ \t]++(?:edges?|col|sp|graph)[ \t]++-?\d",
+    "ns2": r"(?m)^[ \t]*+\$\S++[ \t]++(?:set[ \t]++[XYZ]_|at[ \t]|set-dist)",
+}
+"""What the start of each kind of file looks like. A file with none of these signs is a table."""
+_SUFFIXES = {".json": "json", ".xml": "graphml", ".csc": "cooja", ".gv": "dot", ".col": "dimacs", ".tcl": "ns2"}
+
+
+def read_topology(
+    path: str | Path, format: str | None, range: float | None, min_pdr: float | None, site: str | None
+) -> Topology:
+    if format is not None:
+        plain = re.sub("[-_]", "", format.lower())
+        if _ALIASES.get(plain, plain) not in READERS:
+            raise unknown("format", format, READERS)
+        format = _ALIASES.get(plain, plain)
+    file = TextFile.read(path)
+    if not file.text or file.text.isspace():
+        raise InputError(f"{file.name} is empty")
+    source = Source(file.name, file.text, range, min_pdr, site)
+    reader = READERS[format or detect(source)]
+    for flag, value in (("--range", range), ("--min-pdr", min_pdr), ("--site", site)):
+        if value is not None and flag not in reader.flags:
+            raise InputError(f"{flag} does not apply to {file.name}, which is {reader.noun}")
+    return reader.read(source)
+
+
+def detect(source: Source) -> str:
+    start, suffix = source.text[: 1 << 18], source.suffix
+    hinted = suffix[1:] if suffix[1:] in _SIGNS else _SUFFIXES.get(suffix)
+    kind = next((kind for kind, sign in _SIGNS.items() if re.search(sign, start)), hinted)
+    if kind == "json":
+        return "nodelink" if nodelink.recognizes(source) else "iotlab"
+    return kind or _kind_of_table(source)
+
+
+def _kind_of_table(source: Source) -> str:
+    table = source.table
+    placed = any(table.has(axis) for axis in ("x", "y", "latitude", "longitude"))
+    if matrix.recognizes(source):
+        return "matrix"
+    if table.has("source", "target") and not (placed and source.range):
+        return "links"
+    if table.has("slot") and not placed:
+        raise InputError(f"{source.name} looks like a schedule, not a topology")
+    if table.columns:
+        return "positions" if placed else "links"
+    if source.range is not None:
+        return "positions"
+    if source.min_pdr is None and positions.resembles(table):
+        raise InputError(
+            f"{source.name} looks like a table of positions: give the radio range with --range "
+            "(or --format links, if it lists links)"
+        )
+    return "links"

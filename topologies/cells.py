@@ -6,7 +6,7 @@ from functools import cache
 
 SPACE = " "
 """The separator that stands for any run of white space."""
-NUMBER = r"[-+−]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][-+]?\d++)?"
+NUMBER = r"[-+−]?(?:\d++(?:\.\d*+|,\d++)?|[.,]\d++)(?:[eE][-+]?\d++)?"
 
 _NUMBER = re.compile(NUMBER)
 _NUMBERS = re.compile(rf"{NUMBER}(?: +{NUMBER})+")

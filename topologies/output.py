@@ -15,7 +15,7 @@ from .errors import InputError
 def check_writable(path: Path, *inputs: str | Path) -> None:
     """Report an unusable path now, before a long run. A path that is one of the `inputs` is unusable."""
     try:
-        if path.is_file() and any(os.path.lexists(source) and path.samefile(source) for source in inputs):
+        if path.is_file() and any(os.access(source, os.F_OK) and path.samefile(source) for source in inputs):
             raise InputError(f"cannot write {path}: it is also the input")
         if path.is_dir():
             raise InputError(f"cannot write {path}: it is a folder")

@@ -75,6 +75,8 @@ def detect(source: Source) -> str:
     hinted = suffix[1:] if suffix[1:] in _SIGNS else _SUFFIXES.get(suffix)
     kind = next((kind for kind, sign in _SIGNS.items() if re.search(sign, start)), hinted)
     if kind == "json":
+        if isinstance(source.json, dict) and "colors" in source.json and "method" in source.json:
+            raise _not_a_topology(source)
         return "nodelink" if nodelink.recognizes(source) else "iotlab"
     return kind or _kind_of_table(source)
 
@@ -87,7 +89,7 @@ def _kind_of_table(source: Source) -> str:
     if table.has("source", "target") and not (placed and source.range):
         return "links"
     if table.has("slot") and not placed:
-        raise InputError(f"{source.name} looks like a schedule, not a topology")
+        raise _not_a_topology(source)
     if table.columns:
         return "positions" if placed else "links"
     if source.range is not None:
@@ -98,3 +100,7 @@ def _kind_of_table(source: Source) -> str:
             "(or --format links, if it lists links)"
         )
     return "links"
+
+
+def _not_a_topology(source: Source) -> InputError:
+    return InputError(f"{source.name} looks like a schedule, not a topology")

@@ -15,10 +15,13 @@ _SAMPLE = 200
 """Rows that decide the layout."""
 _TITLES = 30
 """Lines that may stand above the header."""
-_MEASURES = ("x", "y", "latitude", "longitude", "slot")
+_ROW_LINES = 100
+"""Line breaks that the quoted cells of one row may hold."""
+_MEASURES = ("x", "y", "latitude", "longitude", "slot", "pdr")
 _PAIRS = ("x y", "latitude longitude", "source target", "node target", "node slot", "node parent")
 # A spreadsheet's #N/A or #REF! is a fault in a row, and no comment.
-_COMMENT = re.compile(r"""\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|"# |sep=.$)""")
+_COMMENT = re.compile(r"""\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```|"# [^"]*+"[\s,;]*+$|sep=.$)""")
+_OPEN_QUOTE = re.compile(r'(?:[^"]++|"[^"]*+")*+(?<![^\s,;|"])"')
 _BLANK = re.compile(r"""(?:[\s,;|]|"")*+""")
 
 
@@ -48,6 +51,7 @@ class Table:
         """The cells of the first rows."""
         if not self.columns:
             self._skip_titles(body)
+        self.sample_lines = [line.number for line in body[len(body) - len(self.sample) :]]
         self._hash_starts_labels = any(re.match(r"#\w", cells[1]) for cells in self.sample if len(cells) > 1)
 
     def has(self, *roles: str) -> bool:
@@ -74,7 +78,7 @@ class Table:
                 raise self._too_long(number)
             if line == heading:
                 continue
-            if not line[:1].isalnum() and self._holds_no_row(line):
+            if (number == 1 or not line[:1].isalnum()) and self._holds_no_row(line):
                 if re.match(r"#\w", line) and len(split_loosely(line, separator)) == len(
                     self.sample[0] if self.sample else ()
                 ):
@@ -110,11 +114,15 @@ class Table:
         """The first lines with content, and the last comments above them."""
         lines: list[Line] = []
         comments: list[Line] = []
-        length = 0
+        length = in_quotes = 0
         for number, text in enumerate(islice(self.file.lines(), after, None), after + 1):
             if len(text) > MAX_LINE:
                 raise self._too_long(number)
-            if text and not self._holds_no_row(text):
+            if in_quotes:
+                in_quotes = 0 if text.count('"') % 2 else in_quotes - 1
+                lines[-1] = Line(lines[-1].number, f"{lines[-1].text}\n{text}")
+            elif text and not self._holds_no_row(text):
+                in_quotes = _ROW_LINES if _OPEN_QUOTE.match(text) else 0
                 lines.append(Line(number, text))
                 length += len(text)
                 if len(lines) == _SAMPLE or (length > MAX_LINE // 10 and len(lines) > 5):
@@ -174,11 +182,12 @@ class Table:
         while count < min(len(rows) - 1, _TITLES):
             cells = rows[count]
             judged = [cells[at] for at in numeric if at < len(cells)] if len(cells) > 1 else cells
-            recurs = any(not set(cells).isdisjoint(filter(None, later)) for later in late if later is not cells)
+            recurs = any(not set(cells).isdisjoint(filter(None, later)) for later in rows[count + 1 :])
             if not judged or any(map(is_number, judged)) or recurs:
                 break
             count += 1
-        if count:
+        # Several such lines as wide as the rows are more likely rows, with words for labels.
+        if count and sum(len(cells) == len(rows[count]) for cells in rows[:count]) < 2:
             self._titles, self._heading = body[:count], body[count - 1]
             self.header, self.sample = rows[count - 1], rows[count:]
 
@@ -188,7 +197,7 @@ class Table:
 
     def _split_long_row(self, number: int, line: str, lines: Iterator[tuple[int, str]]) -> list[str]:
         """A row with line breaks inside quotes."""
-        for _, more in islice(lines, 100):
+        for _, more in islice(lines, _ROW_LINES):
             line += "\n" + more
             if '"' in more:
                 try:

@@ -1,5 +1,6 @@
 """Stream the elements of an XML file. No entity is expanded, and nothing outside the file is opened."""
 
+import re
 from collections.abc import Collection, Iterator
 from typing import Any
 from xml.sax import ContentHandler, SAXParseException
@@ -64,9 +65,11 @@ def elements(file: TextFile, wanted: Collection[str]) -> Iterator[Element]:
     parser: Any = create_parser(forbid_external=False)
     collector = _Collector(file, wanted, parser)
     parser.setContentHandler(collector)
-    text, start, size = file.text, 0, _CHUNK
+    # The text is decoded already, and a declaration below a blank line would be refused.
+    declaration = re.match(r"\s*+<\?xml\s[^>]*+>", file.text)
+    text, start, size = file.text, declaration.end() if declaration else 0, _CHUNK
     try:
-        start = text.find("<") if file.opening == "<" else 0
+        parser.feed("\n" * text.count("\n", 0, start))
         while start < len(text):
             parser.feed(text[start : start + size])
             start += size

@@ -26,10 +26,7 @@ class Record(NamedTuple):
 
 
 def read(source: Source) -> Topology:
-    document = source.json
-    if isinstance(document, dict) and isinstance(document.get("colors"), dict):
-        raise InputError(f"{source.name} looks like a schedule, not a topology")
-    records = _of_one_site(source, list(_records(source, document, "", None)))
+    records = _of_one_site(source, list(_records(source, source.json, "", None)))
     places = [place_of(source, record.where, record.fields) for record in records]
     axes = max((len(place.point) for place in places if place), default=0)
     if not axes:

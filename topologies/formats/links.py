@@ -1,5 +1,6 @@
 """Link lists: two labels in each row, and perhaps a weight or a delivery ratio."""
 
+import re
 from array import array
 from collections.abc import Iterator
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from ..cells import SPACE, as_cell, is_number
 from ..decimals import Decimals
-from ..errors import InputError
+from ..errors import InputError, log
 from ..limits import check_size
 from ..tables import Table
 from ..text import quoted
@@ -16,6 +17,8 @@ from .delivery import check_ratio, good_links
 from .draft import Draft
 from .numbered import each_link, plain_pairs
 from .source import Source
+
+_NO_VALUE = re.compile(r"NaN|nan|-?inf|null|NULL|None|#?N/A|n/a|#[A-Z/0]+[!?]")
 
 
 def read(source: Source) -> Topology:
@@ -42,6 +45,8 @@ def read(source: Source) -> Topology:
             ratio = decimals.read(line, "the delivery ratio", cell.removesuffix("%").strip())
             ratios.append(check_ratio(source, line, ratio / 100 if in_percent or cell.endswith("%") else ratio))
     decimals.check()
+    _warn_if_title(table)
+    _warn_of_accidents(draft)
     pairs = draft.pairs()
     return draft.with_links(pairs if ratio_at is None else good_links(source, pairs, ratios, symmetric=True))
 
@@ -80,12 +85,36 @@ def _check_extras(table: Table, line: int, cells: list[str]) -> None:
         raise table.file.error(line, f"expected the two ends of a link, not {quoted(''.join(cells))}")
     if cells[2].startswith("{") or (len(cells) == 3 and is_number(cells[2])):
         return
+    if len(cells) > 5:
+        raise table.file.error(line, f"{len(cells)} values are too many for a link, and the table is not a square")
     if any(len(other) != len(cells) for other in table.sample[:2] + table.sample[-1:]):
         raise table.file.error(
             line,
             f"{len(cells)} values, unlike other rows; a link is two labels and perhaps a weight (quote a label "
             "that holds a separator)",
         )
+
+
+def _warn_if_title(table: Table) -> None:
+    """A title of two words is also a link. It is kept, but pointed out if it stands apart from all the rest."""
+    if table.header or len(table.sample) < 3:
+        return
+    (first, *others), (line, second, *_, last) = table.sample, table.sample_lines
+    apart = second > line + 1 and last - second == len(others) - 1
+    if apart and not any(map(is_number, first)) and all(set(first).isdisjoint(cells) for cells in others):
+        text = quoted(table.separator.join(first))
+        log.warning(f"{table.file.name} line {line}: read {text} as a link; if it is a title, start it with #")
+
+
+def _warn_of_accidents(draft: Draft) -> None:
+    """Any text is a label, but some is more likely what a spreadsheet or pandas made of one."""
+    for label in draft.labels:
+        if _NO_VALUE.fullmatch(label):
+            log.warning(f"{draft.source.name}: {quoted(label)} is taken as a node, but looks like a missing value")
+            return
+        if label.endswith(".0") and label[:-2] in draft.ids:
+            log.warning(f"{draft.source.name}: {quoted(label[:-2])} and {quoted(label)} are taken as different nodes")
+            return
 
 
 def _numbered(source: Source, pairs: Ints) -> Topology:

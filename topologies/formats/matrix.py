@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,69 +22,93 @@ _ZERO = re.compile(r"-?0?(?:[.,]0*)?(?:[eE][-+]?0+)?")
 _ONE = re.compile(r"1(?:[.,]0*)?(?:[eE][-+]?0+)?")
 
 
+class Labels(NamedTuple):
+    names: list[str]
+    """Above the columns. Empty if there are none."""
+    start_rows: bool = False
+    in_first_row: bool = False
+    """The table took them for data, not for its header."""
+
+
 def recognizes(source: Source) -> bool:
-    """A square of 0 and 1, a square of weights with a zero diagonal, or rows labeled like the columns."""
+    """A square of 0 and 1, a square of weights, or rows labeled like the columns.
+
+    A few bad cells do not disqualify it: they must be reported, and a link list would pass them over.
+    """
     table = source.table
-    if _column_names(table)[1]:
+    if _labels_of(table).start_rows:
         return True
     rows, size = table.sample, len(table.sample[0]) if table.sample else 0
     if table.columns or (size <= 4 and len(rows) != size) or size < 2:
         return False
-    values = set(chain.from_iterable(rows))
-    if all(_ZERO.fullmatch(cell) or _ONE.fullmatch(cell) for cell in values):
+    counts = Counter(chain.from_iterable(rows))
+    others = {cell: count for cell, count in counts.items() if not (_ZERO.fullmatch(cell) or _ONE.fullmatch(cell))}
+    if not others:
         return source.range is None or size > 2
-    hollow = all(len(cells) == size and _ZERO.fullmatch(cells[at]) for at, cells in enumerate(rows[:size]))
-    return hollow and len(rows) > 2 and source.range is None and all(map(is_number, filter(None, values)))
+    if size == 2 or source.range is not None:
+        return False
+    words = sum(count for cell, count in others.items() if not is_number(cell))
+    if size > 4:
+        return 10 * sum(others.values()) < counts.total() or (len(rows) == size and words < size)
+    hollow = all(len(cells) == size and _ZERO.fullmatch(cells[at]) for at, cells in enumerate(rows))
+    return (hollow and words < 2) or words == sum(others.values()) == 1
 
 
 def read(source: Source) -> Topology:
     table, draft = source.table, Draft(source)
-    names, labeled = _column_names(table)
-    rows = table.rows(header_is_used=bool(names))
-    if names and not table.header:
+    labels = _labels_of(table)
+    rows = table.rows(header_is_used=bool(labels.names) and not labels.in_first_row)
+    if labels.in_first_row:
         next(rows)
-    names = names or list(map(str, range(len(table.sample[0]) if table.sample else 0)))
+    names = labels.names or list(map(str, range(len(table.sample[0]) if table.sample else 0)))
     for name in names:
         draft.add("the header", name)
     if len(draft.labels) < len(names):
         raise source.error("the header", f"{quoted(Counter(names).most_common(1)[0][0])} names two columns")
-    size, decimals = len(names), Decimals(source, table.separator)
-    targets, weights, short, total = [], [], False, 0
+    size, decimals, unread = len(names), Decimals(source, table.separator), dict(draft.ids)
+    sources, targets, weights, triangular, total = [], [], [], False, 0
     for row, (line, cells) in enumerate(rows):
         if row == size:
             raise source.error(line, f"the matrix has {size} columns but more rows; it must be square")
-        if labeled and (label := cells.pop(0)) != names[row]:
-            raise source.error(line, f"the row is labeled {quoted(label)}, but its column {quoted(names[row])}")
-        short = short or (row == 1 and len(cells) == size - 1 and not labeled)
-        if len(cells) > size or (len(cells) != size - row * short and not (labeled and table.separator != SPACE)):
+        if labels.start_rows:
+            if cells[0] not in unread:
+                raise source.error(line, f"the row label {quoted(cells[0])} is repeated, or names no column")
+            row = unread.pop(cells.pop(0))
+            cells += [""] * (size - len(cells)) * (table.separator != SPACE)
+        elif row == 1 and len(cells) == size - 1:
+            triangular = True
+        if len(cells) != size - row * triangular:
             raise source.error(line, f"{len(cells)} value(s) in a matrix of {size} columns")
-        filled = [(at, cell) for at, cell in enumerate(cells, row * short) if cell != "0" and cell]
-        values = [decimals.read(line, f"column {at + 1}", cell) for at, cell in filled]
-        if short and filled and filled[0][0] == row and values[0]:
+        filled = {at: cell for at, cell in enumerate(cells, row * triangular) if cell != "0" and cell}
+        links = {at: value for at, cell in filled.items() if (value := decimals.read(line, f"column {at + 1}", cell))}
+        if triangular and row in links:
             raise source.error(line, "each row of a triangular matrix must start with the 0 of its diagonal")
         if source.min_pdr is not None:
-            values = [check_ratio(source, line, value) for value in values]
-        targets.append(np.array([at for at, _ in filled], dtype=np.int32)[np.flatnonzero(values)])
-        weights.append(np.array([value for value in values if value]))
-        total += len(targets[-1])
+            weights += [check_ratio(source, line, value) for value in links.values()]
+        sources.append(row)
+        targets.append(np.array(list(links), dtype=np.int32))
+        total += len(links)
         check_size(source.name, links=total // 2)
     if len(targets) < max(size, 1):
         raise InputError(f"{source.name}: the matrix has {size} columns but {len(targets)} row(s); it must be square")
     decimals.check()
-    pairs = np.column_stack((np.repeat(np.arange(size), list(map(len, targets))), np.concatenate(targets)))
+    pairs = np.column_stack((np.repeat(sources, list(map(len, targets))), np.concatenate(targets)))
     if source.min_pdr is not None:
-        pairs = good_links(source, pairs, np.concatenate(weights), symmetric=bool((pairs[:, 0] <= pairs[:, 1]).all()))
+        pairs = good_links(source, pairs, weights, symmetric=bool((pairs[:, 0] <= pairs[:, 1]).all()))
     return draft.with_links(pairs)
 
 
-def _column_names(table: Table) -> tuple[list[str], bool]:
-    """The labels above the columns, if any, and whether the rows start with them too."""
-    top, *rows = [table.header, *table.sample] if table.header else table.sample
-    firsts = [cells[0] for cells in rows if cells]
-    for names in (top[1:], top):
-        aligned = len(names) > 1 and len(firsts) > 1 and firsts == names[: len(firsts)]
-        marked = not all(map(is_number, top)) or len(top) < len(rows[0] if rows else ())
-        square = len(firsts) == len(names) or len(names) > 4
-        if aligned and marked and square and all(is_number(cell or "0") for cells in rows for cell in cells[1:]):
-            return names, True
-    return (top if table.header and rows and len(top) == len(rows[0]) else []), False
+def _labels_of(table: Table) -> Labels:
+    sample = table.sample
+    if len(sample) < 2:
+        return Labels([])
+    for top, rows in ((table.header, sample), (sample[0], sample[1:])):
+        firsts = {cells[0] for cells in rows if cells}
+        # A row of numbers alone is labels only if it lacks the corner cell.
+        marked = not all(map(is_number, top)) or len(top) < len(rows[0])
+        numeric = sum(not is_number(cell or "0") for cells in rows for cell in cells[1:]) < min(len(rows) - 1, 3)
+        for names in (top[1:], top):
+            shared = len(firsts.intersection(names))
+            if marked and numeric and len(names) > 1 and shared >= min(len(names), max(4, len(rows) - 1)):
+                return Labels(names, start_rows=True, in_first_row=rows is not sample)
+    return Labels(table.header if len(table.header) == len(sample[0]) else [])

@@ -68,8 +68,12 @@ def check_one_root_each(topology: Topology, roots: Sequence[int]) -> None:
             raise InputError(f'--root "{a}" and --root "{b}" are connected, and a tree has one root in each component')
 
 
-def choose_tree(topology: Topology, tree: TreeChoice | None, roots: Sequence[int], seed: int) -> Ints:
-    """A breadth-first tree, unless `tree` says otherwise."""
+def choose_tree(
+    topology: Topology, tree: TreeChoice | None, roots: Sequence[int], seed: int, own: Ints | None = None
+) -> Ints:
+    """The `tree` that is asked for; else a schedule's `own`, if it has those roots; else a breadth-first one."""
+    if tree is None and own is not None and (own[list(roots)] == ROOT).all():
+        return own
     check_one_root_each(topology, roots)
     if tree is None or (isinstance(tree, str) and tree in TREES):
         return build_tree(topology, tree or "bfs", roots, seed)

@@ -13,7 +13,6 @@ from ..schedules.rules import Rule
 from ..schedules.schedule import Schedule
 from ..topologies import InputError, Topology
 from ..topologies.errors import log
-from ..topologies.trees import ROOT
 
 
 @dataclass(frozen=True)
@@ -54,9 +53,9 @@ def open_schedule(topology: Topology, path: str | Path, flags: ScheduleFlags, *,
             f"{path} was made for a network of {links:,} links, and this one has {topology.link_count:,}; "
             "are --range and --seed the same?"
         )
-    parent, roots = saved.parent, find_roots(topology, flags.root)
-    if flags.tree is not None or (roots and (parent is None or (parent[roots] != ROOT).any())):
-        parent = choose_tree(topology, flags.tree, roots, flags.seed)
+    parent = saved.parent
+    if flags.names_tree:
+        parent = choose_tree(topology, flags.tree, find_roots(topology, flags.root), flags.seed, parent)
     return Opened(Schedule(topology, saved.colors, rule, parent, saved.absent), saved.document)
 
 

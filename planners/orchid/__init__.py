@@ -1,1 +1,1 @@
-"""ORCHID: routes and slots that gather a grid in few cycles."""
+"""ORCHID (Amdouni, Adjih and Minet): routes and slots that gather a whole network in one cycle."""

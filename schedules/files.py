@@ -182,7 +182,7 @@ _WRITERS: dict[str, Callable[[Result], Iterator[str]]] = {
 }
 
 
-def check_output(path: Path, *inputs: str | Path) -> None:
+def check_output(path: Path, *inputs: str | Path | None) -> None:
     """Refuse, before a long run, a path that `save` could not write or that is one of the `inputs`."""
     if path.suffix.lower() not in _WRITERS and not path.is_dir():
         raise InputError(f"cannot tell the format of {path}: a schedule file ends in {', '.join(_WRITERS)}")

@@ -70,7 +70,7 @@ def find_separator(lines: Sequence[str], *, comma_is_likely: bool) -> str:
         return 2 * sum(separator in line.strip() for line in bare) > len(bare)
 
     for separator in ";|":
-        if in_most(separator) and (comma_is_likely or not _is_inside_labels(separator, bare)):
+        if in_most(separator):
             return separator
     if in_most("\t") and not any(",\t" in line for line in bare):
         return SPACE if _tabs_only_align(bare) else "\t"
@@ -78,17 +78,21 @@ def find_separator(lines: Sequence[str], *, comma_is_likely: bool) -> str:
         return SPACE
     if any(_NUMBERS.fullmatch(cell) for cell in bare[-1].split(",")):
         return SPACE
-    return SPACE if not comma_is_likely and _is_inside_labels(",", bare) else ","
+    return SPACE if not comma_is_likely and _commas_are_in_labels(bare) else ","
 
 
-def _is_inside_labels(mark: str, lines: Sequence[str]) -> bool:
+def _commas_are_in_labels(lines: Sequence[str]) -> bool:
     """Whether rows read as two labels and then numbers when split at spaces, as `Paris,+FR Rome,+IT 4` does."""
-    rows = [line.rstrip(mark).split() for line in lines]
+    rows = [line.rstrip(",").split() for line in lines]
     for cells in rows:
-        if len(cells) < 2 or not all(map(is_number, cells[2:])) or any(cell.strip(mark) != cell for cell in cells):
+        if len(cells) < 2 or not all(map(is_number, cells[2:])) or any(cell.strip(",") != cell for cell in cells):
             return False
-    uneven = len({"".join(cells).count(mark) for cells in rows}) > 1
-    return uneven or all(cells[0].count(mark) == cells[1].count(mark) for cells in rows)
+
+    def shape(label: str) -> list[bool]:
+        return [is_number(part) for part in label.split(",")]
+
+    uneven = len({"".join(cells).count(",") for cells in rows}) > 1
+    return uneven or all(shape(cells[0]) == shape(cells[1]) for cells in rows)
 
 
 def _tabs_only_align(lines: Sequence[str]) -> bool:

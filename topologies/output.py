@@ -12,10 +12,10 @@ from typing import BinaryIO
 from .errors import InputError
 
 
-def check_writable(path: Path, *inputs: str | Path) -> None:
+def check_writable(path: Path, *inputs: str | Path | None) -> None:
     """Report an unusable path now, before a long run. A path that is one of the `inputs` is unusable."""
     try:
-        if path.is_file() and any(os.access(source, os.F_OK) and path.samefile(source) for source in inputs):
+        if path.is_file() and any(source and os.access(source, os.F_OK) and path.samefile(source) for source in inputs):
             raise InputError(f"cannot write {path}: it is also the input")
         if path.is_dir():
             raise InputError(f"cannot write {path}: it is a folder")

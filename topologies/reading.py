@@ -38,7 +38,7 @@ READERS = {
 _ALIASES = {"edgelist": "links", "edges": "links", "adjacency": "matrix", "col": "dimacs", "csc": "cooja", "gv": "dot"}
 _REMARKS = r"(?:\s++|(?:#|//).*+|/\*(?s:.*?)\*/)*+"
 _SIGNS = {
-    "k7": r"\A\s*+\{.*\}[\s,;]*?\n\W*+\w[^{}\n]*\bsrc\b",
+    "k7": r"(?i)\A\s*+\{.*\}[ \t,;]*+\n\s*+(?=[^{}\n]*\bsrc\b)[^{}\n]*\bpdr\b",
     "json": r"\A\s*+(?:\{\s*+(?:\}|\"(?:[^\"\\]|\\.)*+\"\s*+:)|\[\s*+[{\[\]])",
     "cooja": r"\A\s*+(?=<)(?s:.*?)<simconf\b",
     "graphml": r"\A\s*+<(?:[?!]|(?:\w+:)?graphml\b)",

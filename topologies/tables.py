@@ -182,6 +182,8 @@ class Table:
         while count < min(len(rows) - 1, _TITLES):
             cells = rows[count]
             judged = [cells[at] for at in numeric if at < len(cells)] if len(cells) > 1 else cells
+            if judged and len(cells) == len(rows[-1]):
+                judged = cells
             recurs = any(not set(cells).isdisjoint(filter(None, later)) for later in rows[count + 1 :])
             if not judged or any(map(is_number, judged)) or recurs:
                 break
@@ -245,8 +247,9 @@ def _heads(names: list[str], rows: list[list[str]], above: list[list[str]]) -> b
     if not _has_pair(roles):
         return bool(numbers) and all(numbers) and not recurs and not above
     if all(len(name) == 1 for name in names[:2]) and len(names) == 2:
-        return bool(rows) and not recurs and (any(numbers) if places else not above)
-    if numbered := re.fullmatch(r"(.*)[1aA]\n\1[2bB]", "\n".join(names[:2])):
+        lettered = any(len(cell) == 1 and cell.isalpha() for cells in rows for cell in cells)
+        return bool(rows) and not recurs and (any(numbers) if places else not (above or lettered))
+    if numbered := re.fullmatch(r"(.*)[12abAB]\n\1[12abAB]", "\n".join(names[:2])):
         sibling = re.compile(re.escape(numbered[1]) + r"(\d+|[a-zA-Z])")
         return bool(rows) and not any(sibling.fullmatch(cell) for cells in rows + above for cell in cells)
     return True

@@ -61,6 +61,8 @@ class _Collector(ContentHandler):
 
 def elements(file: TextFile, wanted: Collection[str]) -> Iterator[Element]:
     """The elements with the wanted tags, as each ends. They are not kept as children of their parents."""
+    if "<!ATTLIST" in file.text:  # a long default, copied into every element, is a bomb too
+        raise file.error(file.line_at(file.text.index("<!ATTLIST")), "attribute defaults in a DTD are never expanded")
     # The parser does not fetch an external DTD either way; forbidding it would refuse files that merely name one.
     parser: Any = create_parser(forbid_external=False)
     collector = _Collector(file, wanted, parser)

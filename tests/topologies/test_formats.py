@@ -58,6 +58,8 @@ LAUGHS = '<!DOCTYPE graphml [<!ENTITY a "ha"><!ENTITY b "&a;&a;">]>' + graphml('
         ),
         ('{"nodes": [{"id": [0, 1]}, {"id": 2.0}], "edges": [{"source": [0, 1], "target": 2}]}', "0,1-2"),
         ('{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1}]}', "a-b"),
+        ('{"nodes": [{"name": "1"}, {"name": "2"}], "links": [{"source": 0, "target": 1}]}', "1-2"),
+        ('{"links": [{"src": 1, "dst": 2, "pdr": 1},\n{"src": 2, "dst": 3, "pdr": 1}]}', "1-2 2-3"),
         ('{"nodes": ["a", "b"], "links": [["a", "b"]]}', "a-b"),
         ('[{"from": "a", "to": "b"}]', "a-b"),
         (
@@ -122,6 +124,7 @@ def test_positions_without_links_take_a_range(read, content):
         ('\n<?xml version="1.0"?>\n' + graphml("<node/>"), {}, "line 5: a node's id is missing"),
         (graphml("<hyperedge/>"), {}, "hyperedge"),
         (graphml("<a>" * 101), {}, "nesting is over the limit"),
+        ('<!DOCTYPE graphml [<!ATTLIST node a CDATA "b">]>' + graphml(""), {}, "never expanded"),
         (LAUGHS, {}, "never expanded"),
         ('<?xml version="1.0"?><gexf><graph><node id="1"/></graph></gexf>', {}, "neither GraphML nor"),
         ('{"nodes": [1],\n"links": [],}', {}, "line 2: .* a comma follows the last item"),

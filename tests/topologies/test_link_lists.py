@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 from slotweave.topologies import InputError
@@ -27,6 +29,9 @@ from slotweave.topologies import InputError
         ("source a\na target\nsource target\n", "a-source a-target source-target"),
         ("a b\nc d\n1 2\n3 4\n", "1-2 3-4 a-b c-d"),
         ("sink gw\ngw 1\n1 2\n2 3\n", "1-2 1-gw 2-3 gw-sink"),
+        ("hub 1\nhub 2\n1 3\n", "1-3 1-hub 2-hub"),
+        ("Hall,Room 2,1\nHall,Lab 3,3\n", "Hall-Lab 3 Hall-Room 2"),
+        ("Boston;New York;2\n", "Boston-New York"),
         ("gateway 1\n1 2\n", "1-2 1-gateway"),
         ("node,parent\na,\nb,a\n", "a-b"),
         ("San+Jose,+CA Austin,+TX 4\nAustin,+TX Tokyo 2\n", "Austin,+TX-San+Jose,+CA Austin,+TX-Tokyo"),
@@ -47,6 +52,37 @@ from slotweave.topologies import InputError
 )
 def test_link_lists(read, links_of, warned, content, links):
     assert (links_of(read(content)), warned()) == (links, "")
+
+
+def test_no_small_link_list_is_misread_in_silence(read, caplog):
+    """Detection has the least to go on here. It may ask, but it must not guess wrong unseen."""
+    rng, asked = random.Random(0), 0
+    pools = [
+        "0123456",
+        "123456789",
+        "abcxyuv",
+        ["gw", "sink", *"1234"],
+        ["n1", "n2", "n3", "n4"],
+        ["0,0", "0,1", "1,1"],
+    ]
+    for _ in range(400):
+        pool = rng.choice(pools)
+        pairs = list(
+            {frozenset(pair): pair for pair in (rng.sample(pool, 2) for _ in range(rng.randint(3, 7)))}.values()
+        )
+        separator = rng.choice([" ", "\t", ";"] + [",", ", "] * ("," not in pool[0]))
+        weights = rng.choice([None, None, "123", ["0.5", "1.5"]])
+        content = "\n".join(separator.join(pair + ([rng.choice(weights)] if weights else [])) for pair in pairs)
+        caplog.clear()
+        try:
+            topology = read(content)
+            links = {frozenset(topology.labels[end] for end in link) for link in topology.links()}
+        except InputError:
+            links = None
+        if links != set(map(frozenset, pairs)):
+            assert links is None or caplog.messages, content
+            asked += 1
+    assert asked < 400 / 10
 
 
 def test_what_is_passed_over_is_reported(read, links_of, warned):

@@ -58,6 +58,10 @@ def test_nodes_without_ids_are_numbered_from_0(read, links_of, content):
     assert (topology.labels, links_of(topology)) == (["0", "1", "2"], "0-1")
 
 
+def test_a_first_row_with_a_word_for_an_id_is_data(read):
+    assert read("sink 1 2\n1 3 4\n2 5 6\n", range=3).labels == ["1", "2", "sink"]
+
+
 def test_labels_come_out_as_they_went_in(read):
     assert read("007,0,0\n7,1,0\nRoom 4,2,0\n", range=1).labels == ["007", "7", "Room 4"]
     assert read("Room 1,0,0\nRoom 2,1,0\n", range=1).labels == ["Room 1", "Room 2"]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..errors import InputError
-from ..limits import check_size
+from ..limits import MAX_LINKS, check_size
 from ..text import quoted
 from ..topology import Topology
 from .draft import Draft, radio_attributes
@@ -56,6 +56,7 @@ class _Parser:
     def __init__(self, source: Source) -> None:
         self.tokens, self.draft = Tokens(source, _TOKEN), Draft(source)
         self.subgraphs: dict[str, set[int]] = {}
+        self.recalled = 0
         self.places: dict[int, tuple[int, Place]] = {}
 
     def graph(self) -> Topology:
@@ -110,6 +111,9 @@ class _Parser:
             members: set[int] = set()
             if self.keyword("subgraph") and tokens.text != "{":
                 members = self.subgraphs.setdefault(self.name(), members)
+                self.recalled += len(members)
+                if self.recalled > MAX_LINKS:
+                    raise tokens.file.error(tokens.line, f"reused subgraphs are over the limit of {MAX_LINKS:,} nodes")
             if tokens.text == "{":
                 self.block(members, depth + 1)
             return list(members)

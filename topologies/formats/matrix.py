@@ -103,12 +103,18 @@ def _labels_of(table: Table) -> Labels:
     if len(sample) < 2:
         return Labels([])
     for top, rows in ((table.header, sample), (sample[0], sample[1:])):
-        firsts = {cells[0] for cells in rows if cells}
-        # A row of numbers alone is labels only if it lacks the corner cell.
-        marked = not all(map(is_number, top)) or len(top) < len(rows[0])
-        numeric = sum(not is_number(cell or "0") for cells in rows for cell in cells[1:]) < min(len(rows) - 1, 3)
-        for names in (top[1:], top):
-            shared = len(firsts.intersection(names))
-            if marked and numeric and len(names) > 1 and shared >= min(len(names), max(4, len(rows) - 1)):
-                return Labels(names, start_rows=True, in_first_row=rows is not sample)
+        # The top row may lack its corner cell. If it has one, only a word or a blank there tells it from data.
+        names = top if len(top) == len(rows[0]) - 1 else [] if not top or is_number(top[0]) else top[1:]
+        if _label_the_rows(names, rows):
+            return Labels(names, start_rows=True, in_first_row=rows is not sample)
     return Labels(table.header if len(table.header) == len(sample[0]) else [])
+
+
+def _label_the_rows(names: list[str], rows: list[list[str]]) -> bool:
+    if len(names) < 2 or len(rows) > len(names) + 1:
+        return False
+    shared = {cells[0] for cells in rows if cells}.intersection(names)
+    values = [cell or "0" for cells in rows for cell in cells[1:]]
+    words = sum(not is_number(cell) for cell in values)
+    has_zeros = len(names) > 3 or sum(not _ZERO.fullmatch(cell) for cell in values) <= len(names) * (len(names) - 1)
+    return len(shared) >= min(len(names), max(4, len(rows) - 1)) and words < min(len(rows) - 1, 3) and has_zeros

@@ -17,6 +17,9 @@ _WRAPPERS = ("batadv", "elements", "graph")
 _IDS = ("id", "node_id", "key", "name", "label")
 _ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
 
+Aliases = dict[str | int, str]
+"""From an address, or a place in the list of nodes, to a label."""
+
 
 def recognizes(source: Source) -> bool:
     return bool(_graphs(source.json))
@@ -68,7 +71,7 @@ def _graphs(document: Any) -> list[dict[str, Any]]:
     return [graph for member in inner for graph in _graphs(member)]
 
 
-def _add_nodes(draft: Draft, nodes: Any) -> dict[str, str]:
+def _add_nodes(draft: Draft, nodes: Any) -> Aliases:
     """Declare the nodes, and return the other names that links may call them by."""
     source = draft.source
     if isinstance(nodes, dict):
@@ -90,13 +93,15 @@ def _add_nodes(draft: Draft, nodes: Any) -> dict[str, str]:
         labels = list(map(str, range(len(labels))))
     for number, (label, record) in enumerate(zip(labels, records, strict=True)):
         draft.add(f"nodes[{number}]", label, place_of(source, f"nodes[{number}]", record))
-    # Older D3 and networkx name a node by its place in the list.
-    if not any(label.isdigit() and len(label) < 9 for label in labels):
-        aliases |= {str(number): label for number, label in enumerate(labels)}
-    return {name: label for name, label in aliases.items() if name not in draft.ids}
+    others: Aliases = {name: label for name, label in aliases.items() if name not in draft.ids}
+    # Older D3 and networkx name a node by its place in the list. Where ids are numbers too, a number is an id.
+    names_only = key in ("name", "label") and all(isinstance(record[key], str) for record in records)
+    if names_only or not any(label.isdigit() and len(label) < 9 for label in labels):
+        others.update(enumerate(labels))
+    return others
 
 
-def _add_links(draft: Draft, key: str, links: list[Any], aliases: dict[str, str]) -> None:
+def _add_links(draft: Draft, key: str, links: list[Any], aliases: Aliases) -> None:
     source, tunnels = draft.source, 0
     for number, link in enumerate(links):
         where, ends = f"{key}[{number}]", None
@@ -116,9 +121,9 @@ def _add_links(draft: Draft, key: str, links: list[Any], aliases: dict[str, str]
         log.warning(f"{source.name}: {tunnels:,} link(s) are VPN tunnels, and are scheduled as if they were radio")
 
 
-def _end(source: Source, where: str, value: Any, aliases: dict[str, str]) -> str:
+def _end(source: Source, where: str, value: Any, aliases: Aliases) -> str:
     name = json_label(source, where, value.get("id") if isinstance(value, dict) else value)
-    if not (label := aliases.get(name, name)):
+    if not (label := aliases.get(value if type(value) is int else name, name)):
         raise source.error(where, f'"{name}" is a local address of more than one node')
     return label
 

@@ -101,9 +101,9 @@ class _TabuSearch:
 
 
 def _peel(graph: Topology, count: int) -> tuple[Ints, Ints]:
-    """The core, and in order the nodes taken away for having fewer than `count` rivals left: they always find a color."""
+    """The core, and in order the nodes taken away for having under `count` rivals left: they always find a color."""
     left, present = graph.degrees.copy(), np.ones(len(graph), dtype=bool)
-    waves = [np.flatnonzero(left < count)]
+    waves: list[Ints] = [np.flatnonzero(left < count)]
     while len(waves[-1]):
         present[waves[-1]] = False
         rivals, lost = np.unique(graph.spread(waves[-1])[1], return_counts=True)

@@ -58,8 +58,8 @@ def make(task: Task) -> Draft:
 def _conflicts(topology: Topology, rule: Rule) -> Ints:
     """The pairs that must differ for the order to be transitive.
 
-    The proof takes every node to have a neighbor, and every pair in range to be linked. The pairs added here make up for
-    a network in which that is not so, and are conflicts already in any other.
+    The proof takes every node to have a neighbor, and every pair in range to be linked. The pairs added here make up
+    for a network in which that is not so, and are conflicts already in any other.
     """
     disks = within(topology, 1)
     pairs = conflict_graph(disks, rule).links()

@@ -17,7 +17,7 @@ NEAREST = 1e-6
 
 def check_number(name: str, value: Any, least: float, most: float = math.inf, *, above: bool = False) -> None:
     """Refuse an option that is not a finite number within bounds. With `above`, `least` itself is refused too."""
-    number = isinstance(value, Real) and not isinstance(value, bool)
+    number = issubclass(type(value), Real) and not isinstance(value, bool)
     if not (number and least <= value <= min(most, 1e300)) or (above and value == least):
         bounds = f"{'above' if above else 'of at least'} {least:g}" + f" and at most {most:g}" * (most < math.inf)
         raise InputError(f"--{name} must be a number {bounds}, not {value!r}")

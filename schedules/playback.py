@@ -49,12 +49,12 @@ class PlayOptions(RuleOptions):
     """The parameters of a radio, to use in place of the one that the schedule's rule has in mind; and a tree."""
 
     tree: TreeChoice | None = None
-    root: Hashable | list[Hashable] | None = None
+    root: Hashable | list[Any] | None = None
     seed: int = 0
 
 
 def play(result: Result, traffic: str = "beacon", **options: Any) -> Playback:
-    """Play the result of a run or a plan. With `beacon` everyone broadcasts once; with `gather` all readings go to the root.
+    """Play the result of a run or a plan: `beacon` has everyone broadcast once, `gather` sends readings to the root.
 
     `rho`, or `alpha`, `beta`, `noise` and `power`, choose another radio than that of the result's rule. `tree`, `root`
     and `seed` choose another tree than the result's own, or than the breadth-first one where it has none.

@@ -27,6 +27,8 @@ class Rule:
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or self.name not in RIVALRIES:
             raise unknown("rule", self.name, RIVALRIES)
+        if isinstance(self.hops, np.integer):
+            object.__setattr__(self, "hops", int(self.hops))
         if type(self.hops) is not int or not 1 <= self.hops <= MAX_HOPS:
             raise InputError(f"--hops must be a whole number from 1 to {MAX_HOPS}, not {self.hops!r}")
         if self.hops != 2 and not self.counts_hops:

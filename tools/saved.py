@@ -1,6 +1,5 @@
 """A schedule file and the flags beside it, as one schedule. What a flag leaves open comes from the file."""
 
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -73,10 +72,3 @@ def _claimed_rule(topology: Topology, document: dict[str, Any], path: str | Path
         if asked is not None and asked != name:
             return Rule()
         raise InputError(f"{path}: {str(error).removeprefix('--')}") from None
-
-
-def check_not_input(output: Path, *inputs: str | Path | None) -> None:
-    """Refuse to write a result over a file that it is made from."""
-    for source in inputs:
-        if source is not None and output.is_file() and os.path.isfile(source) and output.samefile(source):  # noqa: PTH113
-            raise InputError(f"--output {output} would replace the input {source}; choose another name")

@@ -9,7 +9,7 @@ import numpy as np
 
 from .errors import InputError
 from .limits import MAX_HOPS, check_size
-from .topology import Topology
+from .topology import Ints, Topology
 
 
 def reduce_to_hops(graph: Topology, hops: int, name: str = "the reduction") -> Topology:
@@ -28,7 +28,7 @@ def reduce_to_hops(graph: Topology, hops: int, name: str = "the reduction") -> T
     tails = [f"{mark}{layer}.{label}" for layer in range(1, layers + 1) for label in graph.labels]
     labels = [*graph.labels, *tails, *(f"{mark}link{number}" for number in range(joints)), f"{mark}hub"]
     along, tips = np.arange(count * layers), graph.links() + count * layers
-    links = [np.column_stack((along, along + count))]
+    links: list[Ints] = [np.column_stack((along, along + count))]
     if hops % 2:
         center = np.arange(count) + count * layers
         links.append(tips)

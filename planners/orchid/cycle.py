@@ -1,9 +1,9 @@
 """Lay ORCHID's tree and highways over a finite network, and put the whole cycle together.
 
-The cycle has three periods: rim slots, one slot for each color (*routes*), and the highway cycle as often as the farthest
-aggregator needs it. On the unbounded grid every route and highway exists. At a rim or a hole, an aggregator with no
-whole highway toward a sink becomes a plain node, and a node whose route is broken takes the quickest other one. Where
-that takes more than one round of the colors, the node transmits early, in a rim slot.
+The cycle has three periods: rim slots, one slot for each color (*routes*), and the highway cycle as often as the
+farthest aggregator needs it. On the unbounded grid every route and highway exists. At a rim or a hole, an aggregator
+with no whole highway toward a sink becomes a plain node, and a node whose route is broken takes the quickest other one.
+Where that takes more than one round of the colors, the node transmits early, in a rim slot.
 """
 
 from dataclasses import dataclass
@@ -58,10 +58,11 @@ class Layout:
         labels, (u1, u2) = self.topology.labels, self.pattern.lattice
         for sink in sinks:
             if sink not in self.aggregators:
-                distance = ((self.points[self.aggregators] - self.points[sink]) ** 2).sum(axis=1)
+                distance = np.hypot(*(self.points[self.aggregators] - self.points[sink]).T)
+                nearest = labels[int(self.aggregators[distance.argmin()])]
                 raise InputError(
                     f'--root "{labels[sink]}" is not an aggregator: they lie at multiples of {u1} and {u2} from the '
-                    f'first root, "{labels[sinks[0]]}". The nearest is "{labels[self.aggregators[distance.argmin()]]}"'
+                    f'first root, "{labels[sinks[0]]}". The nearest is "{nearest}"'
                 )
 
     @cached_property
@@ -83,7 +84,7 @@ def _keys(points: Ints) -> Ints:
 
 
 def central_sinks(topology: Topology, roots: list[int]) -> list[int]:
-    """The `roots`, then the node nearest the network's center in each component without one, largest component first."""
+    """The `roots`, then the node nearest the network's center in each component without one, the largest first."""
     assert topology.positions is not None
     positions, component = topology.positions, topology.components
     distance = ((positions - (positions.min(axis=0) + positions.max(axis=0)) / 2) ** 2).sum(axis=1)

@@ -73,7 +73,7 @@ def try_order(layout: Layout, sinks: list[int], seed: int, routing: str) -> Tria
 
 
 def _greedy(layout: Layout, slots: Ints, distance: Floats) -> Ints:
-    """The neighbor with the least delay for the distance gained, or the sink if it is in range. `ROOT` at a dead end."""
+    """The neighbor with the least delay for the distance gained, or the sink if in range. `ROOT` at a dead end."""
     topology, frame = layout.topology, int(slots.max()) + 1
     parent = np.full(len(topology), ROOT)
     for nodes in np.array_split(np.arange(len(topology)), len(topology.indices) // 1_000_000 + 1):

@@ -1,6 +1,6 @@
 """ORCHID's dominating tree, and the order of slots that follows from it (Algorithms 1 to 3 and Method 1).
 
-The tree grows from the aggregator at the origin, one color at a time. Points are visited nearest first, the origin's own
+The tree grows from the aggregator at the origin, one color at a time. Points are visited nearest first, the origin's
 tile before all others. A point that is not yet dominated picks, among its dominated neighbors, the color that would
 dominate most. That color joins the tree: every dominated point of it becomes the next hop of its undominated neighbors,
 unless their color has joined before. Colors transmit in the reverse order of joining, so every route runs forward in

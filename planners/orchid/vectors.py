@@ -6,6 +6,7 @@ the sender is in the corner farthest from the listener, and each interferer at t
 
 import math
 from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -47,8 +48,11 @@ class Demand:
         corners = np.hypot(*(np.abs(self.cells) + 1).T)
         return (corners if self.longest is None else np.full(len(corners), self.longest)) ** -self.alpha
 
-    def weakest(self, lattice: Lattice) -> float:
-        """The least SINR in those cells, with the whole unbounded lattice transmitting."""
+    def met_by(self, lattice: Lattice) -> bool:
+        return all(sinr >= self.beta for sinr in self.sinrs(lattice))
+
+    def sinrs(self, lattice: Lattice) -> Iterator[float]:
+        """The least SINR in each of those cells, with the whole unbounded lattice transmitting."""
         (u, v), colors = np.array(lattice.reduced()), lattice.colors
         slack = (np.hypot(*u) + np.hypot(*v)) / 2
         radius = _SUMMED * math.sqrt(colors) + 2 * slack + self.reach
@@ -58,14 +62,14 @@ class Demand:
         shift, alpha = slack + self.reach + math.sqrt(2), self.alpha
         gap = radius - slack - shift
         rest = 2 * math.pi / colors * (gap ** (2 - alpha) / (alpha - 2) + shift * gap ** (1 - alpha) / (alpha - 1))
-        near = np.array([self._interference(points, cell) for cell in self.cells])
-        return float((self.signals / (self.noise + near + rest)).min())
+        for cell, signal in zip(self.cells, self.signals, strict=True):
+            yield float(signal / (self.noise + self._interference(points, cell) + rest))
 
     def hopeful(self, pairs: Ints) -> Ints:
         """Those pairs of vectors that a low estimate of the interference does not rule out."""
-        (u, v), alpha = pairs.transpose(1, 0, 2), self.alpha
-        outside = 2.5 * np.maximum(np.hypot(*(u + v).T), np.hypot(*(u - v).T))
-        rest = 2 * math.pi * outside ** (2 - alpha) / (_colors(pairs) * (alpha - 2))
+        # The nearest 5 x 5 points are summed. The others are spread evenly outside a disk with a little more room.
+        outside = np.sqrt(28 * _colors(pairs) / math.pi)
+        rest = 2 * math.pi * outside ** (2 - self.alpha) / (_colors(pairs) * (self.alpha - 2))
         points = np.delete(square(2), 12, axis=0) @ pairs
         for cell, signal in zip(self.cells, self.signals, strict=True):
             passed = signal >= self.beta * (self.noise + self._interference(points, cell) + rest)
@@ -73,8 +77,8 @@ class Demand:
         return pairs
 
     def _interference(self, points: Ints, cell: Ints) -> Floats:
-        gaps = (np.maximum(np.abs(points - cell) - 1, 0) ** 2).sum(axis=-1)
-        return (np.maximum(gaps, 1e-12) ** (-self.alpha / 2)).sum(axis=-1)
+        across, along = (np.maximum(np.abs(points[..., axis] - cell[axis]) - 1, 0) for axis in (0, 1))
+        return (np.maximum(across**2 + along**2, 1e-12) ** (-self.alpha / 2)).sum(axis=-1)
 
 
 def fewest_colors(demand: Demand) -> Lattice | None:
@@ -87,7 +91,7 @@ def fewest_colors(demand: Demand) -> Lattice | None:
     while best is not None:
         pairs = demand.hopeful(_reduced_pairs(int(0.9 * best.colors) - 20, best.colors - 1))
         lattices = (Lattice(*map(tuple, pair)) for pair in pairs[np.argsort(_colors(pairs), kind="stable")].tolist())
-        smaller = next((lattice for lattice in lattices if demand.weakest(lattice) >= demand.beta), None)
+        smaller = next(filter(demand.met_by, lattices), None)
         if smaller is None:
             break
         best = smaller
@@ -101,7 +105,7 @@ def _hexagonal(demand: Demand) -> Lattice | None:
         return Lattice((side, 0), (side // 2, math.ceil(side * math.sqrt(3) / 2)))
 
     sides = range(2, int(math.sqrt(MAX_COLORS * 2 / math.sqrt(3))) + 1)
-    found = bisect_left(sides, True, key=lambda side: demand.weakest(of_side(side)) >= demand.beta)
+    found = bisect_left(sides, True, key=lambda side: demand.met_by(of_side(side)))
     return of_side(sides[found]) if found < len(sides) else None
 
 

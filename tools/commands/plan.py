@@ -65,12 +65,10 @@ def plan(
     from ... import planners
     from ...schedules.files import check_output, save
     from ...topologies.errors import log
-    from ..saved import check_not_input
     from ..summary import print_summary
 
     if output is not None:
-        check_not_input(output, source, tree)
-        check_output(output)
+        check_output(output, source, tree)
     topology = flags.network(source, range, seed, format, min_pdr, site)
     radio = {"rho": rho, "alpha": alpha, "beta": beta, "noise": noise, "power": power}
     with working(f"Planning with {method}"):

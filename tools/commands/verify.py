@@ -39,12 +39,11 @@ def verify(
     """
     from ...schedules.files import check_output, save
     from ...schedules.result import judge
-    from ..saved import ScheduleFlags, check_not_input, open_schedule
+    from ..saved import ScheduleFlags, open_schedule
     from ..summary import print_summary
 
     if output is not None:
-        check_not_input(output, source, schedule, tree)
-        check_output(output)
+        check_output(output, source, schedule, tree)
     topology = flags.network(source, range, seed, format, min_pdr, site)
     with working(f"Checking {schedule}"):
         given = ScheduleFlags(rule, hops, rho, alpha, beta, noise, power, tree, root or [], seed)

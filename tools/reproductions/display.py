@@ -1,0 +1,56 @@
+"""A report in the terminal, and its plot as a picture."""
+
+from itertools import cycle
+from pathlib import Path
+
+from rich.table import Table
+from rich.text import Text
+
+from ...topologies.output import atomic
+from ..terminal import console
+from .report import Finding, Plot, Report
+
+
+def print_report(name: str, title: str, report: Report) -> None:
+    reasons = list(dict.fromkeys(finding.why for finding in report.findings if finding.why))
+    table = Table(box=None, header_style="dim")
+    for column in ("", "published", "measured", ""):
+        table.add_column(column, justify="right" if column else "left")
+    for finding in report.findings:
+        published = "none" if finding.published is None else str(finding.published)
+        table.add_row(finding.quantity, published, str(finding.measured), _verdict(finding, reasons))
+    out = console()
+    out.print(Text.assemble((title, "bold"), (f" ({name})", "dim")))
+    out.print(table)
+    for number, reason in enumerate(reasons, start=1):
+        out.print(f" [{number}] {reason}")
+    out.print()
+
+
+def _verdict(finding: Finding, reasons: list[str]) -> Text:
+    if finding.why:
+        return Text(f"not reproduced [{reasons.index(finding.why) + 1}]", "yellow")
+    if finding.unexplained:
+        return Text("NOT REPRODUCED", "bold red")
+    return Text("reproduced" if finding.reproduced else "", "green")
+
+
+def save_plot(plot: Plot, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4.4), dpi=150, layout="constrained")
+    axes = figure.subplots()
+    for (label, values), marker in zip(plot.lines.items(), cycle("os^")):
+        axes.plot(plot.x, values, marker=marker, markersize=4, label=label)
+    for (label, level), dashes in zip(plot.levels.items(), cycle(("--", ":"))):
+        axes.axhline(level, color="0.4", linestyle=dashes, linewidth=1, label=label)
+    axes.set(title=plot.title, xlabel=plot.x_label, ylabel=plot.y_label)
+    if plot.logarithmic:
+        axes.set_yscale("log")
+    else:
+        axes.set_ylim(bottom=0)
+    axes.grid(color="0.92")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+    with atomic(path) as file:
+        figure.savefig(file, format="png")

@@ -1,0 +1,92 @@
+"""What a reproduction is given, and what it finds."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ...schedules import Result
+from ..terminal import tell, working
+
+
+class Sample(NamedTuple):
+    """How much to measure."""
+
+    ranges: tuple[float, ...]
+    """Of the radio, on ORCHID's disk."""
+    orders: int
+    """Random orders of colors or of nodes."""
+    networks: int
+    """Random networks."""
+
+
+QUICK = Sample((1, 1.5, 2, 2.5, 3, 4, 5), orders=8, networks=10)
+FULL = Sample(tuple(quarters / 4 for quarters in range(4, 29)), orders=100, networks=100)
+
+
+@dataclass(frozen=True)
+class Finding:
+    quantity: str
+    published: float | str | None
+    """None where the paper gives no figure."""
+    measured: float | str
+    reproduced: bool | None = None
+    why: str | None = None
+    """The known cause of a difference."""
+
+    @property
+    def unexplained(self) -> bool:
+        return self.reproduced is False and self.why is None
+
+
+def claim(quantity: str, published: float | str, measured: float | str, holds: bool, why: str | None = None) -> Finding:
+    """`why` is the cause that is known if the claim fails. With none, a failure is a fault of ours."""
+    return Finding(quantity, published, measured, bool(holds), None if holds else why)
+
+
+def exactly(quantity: str, published: float, measured: float, why: str | None = None) -> Finding:
+    return claim(quantity, published, measured, published == measured, why)
+
+
+def one_draw(quantity: str, published: int, draws: Sequence[int]) -> Finding:
+    """A figure that the paper took from a single random order."""
+    spread = f"{min(draws)} to {max(draws)}, mean {sum(draws) / len(draws):.1f}"
+    why = f"The paper's figure is one random draw, and it lies outside these {len(draws)}."
+    return claim(quantity, published, spread, min(draws) <= published <= max(draws), why)
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    x_label: str
+    y_label: str
+    x: Sequence[float]
+    lines: dict[str, list[float]]
+    levels: dict[str, float] = field(default_factory=dict)
+    """Published values, drawn across the plot."""
+    logarithmic: bool = False
+
+
+class Report(NamedTuple):
+    findings: list[Finding]
+    plot: Plot | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        return {"findings": list(map(vars, self.findings)), "plot": self.plot and vars(self.plot)}
+
+
+def valid(result: Result) -> Result:
+    """No figure is taken from a schedule that fails its check."""
+    if not result.valid:
+        raise RuntimeError(f"{result!r} on {result.schedule.topology.name}")
+    return result
+
+
+@contextmanager
+def step(task: str) -> Iterator[None]:
+    """Show a long step as a spinner, or as a line where standard error is a log."""
+    if not sys.stderr.isatty():
+        tell(f"  {task}")
+    with working(task):
+        yield

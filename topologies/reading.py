@@ -71,7 +71,9 @@ def read_topology(
 
 
 def detect(source: Source) -> str:
-    start, suffix = source.text[: 1 << 18], source.suffix
+    comments = re.match(r"(?:c .*\n)++", source.text)  # DIMACS may have one for every node
+    offset = comments.end() if comments else 0
+    start, suffix = source.text[offset : offset + (1 << 18)], source.suffix
     hinted = suffix[1:] if suffix[1:] in _SIGNS else _SUFFIXES.get(suffix)
     kind = next((kind for kind, sign in _SIGNS.items() if re.search(sign, start)), hinted)
     if kind == "json":

@@ -227,6 +227,10 @@ def test_meshviewer_has_positions_in_meters(read, warned):
     assert "1 link(s) are VPN tunnels" in warned()
 
 
+def test_dimacs_is_recognized_below_many_comments(read):
+    assert read("c a remark\n" * 30_000 + "p edge 3 1\ne 1 2\n").labels == ["1", "2", "3"]
+
+
 def test_a_truncated_dimacs_file_is_noticed(read, warned):
     assert len(read("p edge 5 7\ne 1 2\n")) == 5
     assert "promises 7 edges, but the file lists 1" in warned()

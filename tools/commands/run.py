@@ -2,21 +2,21 @@
 
 import shlex
 import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from .. import flags
+from .. import flags, watch_flags
 from ..flags import option
-from ..terminal import print_json, tell, working
+from ..terminal import print_json, tell
 
 Text = str | None
 Whole = int | None
 Chance = float | None
 
 _NOT_EMULATOR_OPTIONS = ("source", "range", "format", "min_pdr", "site", "output", "json", "protocol")
+_WATCHING = ("dashboard", "pace", "trace", "pcap")
 
 
 def run(
@@ -62,6 +62,12 @@ def run(
     reorder: Annotated[Chance, option("--reorder", "P", "The chance that a frame is held back.")] = None,
     raw: Annotated[bool, option("--raw", None, "Remove the link layer that repairs those faults.")] = False,
     events: Annotated[Path | None, option("--events", "FILE", "Crashes, partitions and link changes, in TOML.")] = None,
+    dashboard: watch_flags.Dashboard = None,
+    pace: Annotated[
+        float | None, option("--pace", "SECONDS", "Slow down: each round takes at least this long.")
+    ] = None,
+    trace: Annotated[Path | None, option("--trace", "FILE", "Record every message, for replay and plot.")] = None,
+    pcap: Annotated[Path | None, option("--pcap", "FILE", "Capture the UDP datagrams between shards.")] = None,
     output: flags.ScheduleOutput = None,
     json: flags.Json = False,
 ) -> None:
@@ -69,27 +75,26 @@ def run(
 
     \b
     Examples:
-      slotweave run random:500,degree=10
+      slotweave run random:500,degree=10 --pace 0.05
       slotweave run motes.csv --range 8.5 --protocol dband --output slots.csv
       slotweave run grid:20x20 --range 2 --hops 3 --protocol vcm
-      slotweave run random:200 --loss 0.3 --delay 1:4 --workers 2
+      slotweave run random:200 --loss 0.3 --delay 1:4 --workers 2 --trace lossy.trace
       slotweave run grid:9x9 --protocol examples/by_rank.py:ByRank --hops 1
     """
-    options = {name: value for name, value in locals().items() if name not in _NOT_EMULATOR_OPTIONS}
+    options = {name: value for name, value in locals().items() if name not in _NOT_EMULATOR_OPTIONS + _WATCHING}
     from ...emulator import AgentError, ShardError
-    from ...emulator import run as emulate
     from ...emulator.options import Options
     from ...schedules.files import check_output, save
     from ..summary import print_summary
+    from ..watching import Watching, watch
 
-    Options.of(options)
+    checked, watching = Options.of(options), Watching(dashboard, pace, trace, pcap)
     if output:
         check_output(output)
-    topology = flags.network(source, range, seed, format, min_pdr, site)
+    watching.check(checked, output, [path for path in (source, tree, events, protocol.rpartition(":")[0]) if path])
     again = "repeat it with: " + shlex.join(["slotweave", *sys.argv[1:]])
     try:
-        with redirect_stdout(sys.stderr), working("Running"):
-            result = emulate(topology, protocol, **options)
+        result = watch(lambda: flags.network(source, range, seed, format, min_pdr, site), protocol, options, watching)
     except (AgentError, ShardError) as error:
         tell(f"error: {error}\n{again}")
         raise typer.Exit(1) from None

@@ -1,0 +1,53 @@
+"""`slotweave replay`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import flags, watch_flags
+from ..flags import option
+
+
+def replay(
+    trace: Annotated[Path, typer.Argument(metavar="TRACE", help="A file that run --trace wrote.")],
+    node: watch_flags.Nodes = None,
+    type: watch_flags.Types = None,
+    round: watch_flags.Rounds = None,
+    dashboard: watch_flags.Dashboard = None,
+    pace: Annotated[
+        float | None, option("--pace", "SECONDS", "The time that each round is shown for (default 0.05).")
+    ] = None,
+    json: flags.Json = False,
+) -> None:
+    """Play a trace in the dashboard, or print it as lines.
+
+    It is printed when there is a filter, with --no-dashboard, and when standard output is not a terminal.
+
+    \b
+    Examples:
+      slotweave run grid:3x3 --protocol dband --trace run.trace
+      slotweave replay run.trace
+      slotweave replay run.trace --node 1,1 --round 3:8
+      slotweave replay run.trace --type PUT-COL --type decide
+    """
+    import sys
+
+    from ...topologies import InputError
+    from ..dashboard.screen import cursor_guarded, wants_dashboard
+    from ..replaying import play, print_as_json, print_lines
+    from ..trace_reader import open_trace
+    from ..transcript import Selection
+
+    printing = {"--node": node, "--type": type, "--round": round, "--json": json or None}
+    given = next((flag for flag, value in printing.items() if value not in (None, [])), None)
+    if dashboard and given:
+        raise InputError(f"{given} does not apply to the dashboard, which plays the whole trace")
+    live = wants_dashboard(dashboard) and (dashboard or (not given and sys.stdout.isatty()))
+    if pace is not None and not live:
+        raise InputError("--pace does not apply to a trace that is printed; it is for the dashboard, in a terminal")
+    with cursor_guarded(), open_trace(trace) as opened:
+        if live:
+            play(opened, pace)
+        else:
+            (print_as_json if json else print_lines)(opened, Selection.of(opened, node or [], type or [], round))

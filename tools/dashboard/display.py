@@ -1,0 +1,102 @@
+"""The dashboard itself. It draws from a thread, so that it stays alive through a long round or a looping agent."""
+
+import _thread
+import signal
+import threading
+import time
+from collections.abc import Sequence
+from typing import Self
+
+from ...emulator.emulation import Step
+from ...emulator.monitor import Monitor
+from ...emulator.reports import ShardStatus
+from ..pacing import Pacer
+from .frame import Composer
+from .scene import Scene
+from .screen import Screen
+
+_FRAME_SECONDS = 1 / 30
+_TICK_SECONDS = 0.25
+_LONGEST_PAUSE = 1.0
+_DRAWING_SHARE = 0.025
+"""The most of the processor that drawing takes from a run at full speed."""
+_SUMMARY_LINES, _STILL_HEIGHTS = 10, (8, 30)
+_CONTROLS = {
+    **dict.fromkeys((" ", "p"), Pacer.toggle),
+    **dict.fromkeys(("n", "s", ".", "right"), Pacer.step),
+    **dict.fromkeys(("+", "=", "up"), Pacer.faster),
+    **dict.fromkeys(("-", "_", "down"), Pacer.slower),
+}
+
+
+class Dashboard:
+    """Without a pacer, the only key is the one that quits."""
+
+    def __init__(self, method: str, monitor: Monitor, pacer: Pacer | None) -> None:
+        self._scene, self._pacer, self._screen = Scene(method, monitor), pacer, Screen()
+        self._thread = threading.Thread(target=self._draw, name="slotweave-dashboard", daemon=True)
+        self._over = self._quitting = self._finished = False
+
+    def __enter__(self) -> Self:
+        screen = self._screen.__enter__()
+        try:
+            self._composer = Composer(self._scene, screen.look, screen.console, self._pacer)
+            self._thread.start()
+        except BaseException:
+            self._over = True
+            screen.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            self._screen.ignore_interrupts()
+            self._over = True
+            self._thread.join()
+            if self._finished:
+                width, height = self._screen.size
+                least, most = _STILL_HEIGHTS
+                self._screen.leave([*self._composer.still(width, min(max(height - _SUMMARY_LINES, least), most)), []])
+        finally:
+            self._screen.__exit__()
+
+    def observe(self, step: Step, shards: Sequence[ShardStatus]) -> None:
+        self._scene.observe(step, shards)
+
+    def check(self) -> None:
+        self._scene.phase = "checking"
+
+    def finish(self, outcome: str, bound: int | None = None) -> None:
+        """Have the last picture stay in the terminal."""
+        if bound is None:
+            self._scene.update_bound()
+        self._scene.phase, self._scene.bound, self._finished = outcome, bound or self._scene.bound, True
+
+    def _draw(self) -> None:
+        screen, pacer, due, drawn = self._screen, self._pacer, 0.0, None
+        while not self._over:
+            keys = screen.keyboard.read(_FRAME_SECONDS if drawn else 0)
+            for key in keys:
+                self._press(key)
+            now, size = time.monotonic(), screen.size
+            state = size, self._scene.steps, int(now / _TICK_SECONDS)
+            if not drawn or keys or screen.is_blank or size != drawn[0] or (state != drawn and now >= due):
+                start, drawn = time.thread_time(), state
+                screen.show(self._composer.live(*size, state[2], screen.last_printed, keys=screen.keyboard.works), size)
+                leisurely = pacer is not None and (pacer.paused or pacer.seconds > 0)
+                due = now + (0 if leisurely else min((time.thread_time() - start) / _DRAWING_SHARE, _LONGEST_PAUSE))
+
+    def _press(self, key: str) -> None:
+        if key == "q" and not self._quitting:
+            self._quitting = True
+            _interrupt()
+        elif self._pacer and key in _CONTROLS:
+            _CONTROLS[key](self._pacer)
+
+
+def _interrupt() -> None:
+    """Do as Ctrl-C does. A real signal also wakes a main thread that is asleep."""
+    if hasattr(signal, "pthread_kill"):
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+    else:
+        _thread.interrupt_main()

@@ -1,0 +1,207 @@
+"""Take over the terminal on standard error, and give it back however the process ends."""
+
+import locale
+import os
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, Self
+
+from rich.console import Console
+from rich.control import Control
+from rich.segment import Segment, Segments
+
+from ...topologies.errors import InputError
+from ..streams import STDERR, STDOUT, diverted, flush
+from .keys import Keyboard
+from .look import Look
+
+_FATAL = ("SIGTERM", "SIGHUP", "SIGQUIT")
+_FALLBACK_SIZE = 80, 24
+
+
+def wants_dashboard(asked: bool | None) -> bool:
+    """Unless told, there is one wherever it can be."""
+    obstacle = _obstacle()
+    if asked and obstacle:
+        raise InputError(f"--dashboard does not apply here: {obstacle}")
+    return asked is not False and not obstacle
+
+
+def _obstacle() -> str | None:
+    if not sys.stderr.isatty():
+        return "standard error is not a terminal"
+    if (name := os.environ.get("TERM", "")).lower() in ("dumb", "unknown"):
+        return f"TERM is {name}"
+    with suppress(OSError, AttributeError):
+        if os.tcgetpgrp(STDERR) != os.getpgrp():
+            return "the command runs in the background"
+    return None
+
+
+@contextmanager
+def _handling(name: str, handler: Callable[[int, Any], object] | signal.Handlers) -> Iterator[None]:
+    """A signal that the system lacks, or that was set to be ignored, is left alone."""
+    number = getattr(signal, name, None)
+    if number is None or (name != "SIGINT" and signal.getsignal(number) is signal.SIG_IGN):
+        yield
+        return
+    before = signal.signal(number, handler)
+    try:
+        yield
+    finally:
+        signal.signal(number, before)
+
+
+@contextmanager
+def _before_dying(restore: Callable[[], object]) -> Iterator[None]:
+    def die(number: int, _: object) -> None:
+        try:
+            restore()
+        finally:
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)
+
+    with ExitStack() as handlers:
+        for name in _FATAL:
+            handlers.enter_context(_handling(name, die))
+        yield
+
+
+@contextmanager
+def cursor_guarded() -> Iterator[None]:
+    """For the time that a spinner may be hiding the cursor."""
+    show = str(Control.show_cursor(True)).encode()
+    with ExitStack() if _obstacle() else _before_dying(lambda: os.write(STDERR, show)):
+        yield
+
+
+class Screen:
+    """While it is up, whatever else is printed, by any process of the run, is held back until the end."""
+
+    def __init__(self) -> None:
+        self.keyboard = Keyboard()
+        self._lock = threading.RLock()
+        self._shown: list[list[Segment]] | None = None
+        """None while the terminal is not ours."""
+        self._size = 0, 0
+        self._resources = ExitStack()
+
+    def __enter__(self) -> Self:
+        with ExitStack() as resources:
+            self._file = resources.enter_context(os.fdopen(os.dup(STDERR), "w", encoding="utf-8", errors="replace"))
+            self.console = Console(file=self._file, force_terminal=True, markup=False, emoji=False, soft_wrap=True)
+            encodings = (sys.stderr.encoding, *([locale.getencoding()] if os.name == "posix" else []))
+            unicode = all(encoding.lower().startswith("utf") for encoding in encodings)
+            self.look = Look(unicode, None if self.console.no_color else self.console.color_system)
+            self._held = resources.enter_context(tempfile.TemporaryFile("a+b", buffering=0))
+            resources.enter_context(_handling("SIGINT", signal.default_int_handler))
+            resources.enter_context(_before_dying(self._release))
+            resources.enter_context(_handling("SIGTSTP", self._suspend))
+            resources.callback(self._release)
+            for descriptor in (STDOUT, STDERR):
+                resources.enter_context(diverted(descriptor, self._held.fileno()))
+            self._take()
+            self._resources = resources.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.ignore_interrupts()
+        self._resources.close()
+
+    def ignore_interrupts(self) -> None:
+        """From now until the screen is gone, so that a second Ctrl-C cannot leave the terminal half restored."""
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        with suppress(OSError):
+            if all(size := os.get_terminal_size(self._file.fileno())):
+                return size.columns, size.lines
+        return _FALLBACK_SIZE
+
+    @property
+    def is_blank(self) -> bool:
+        return self._shown == []
+
+    @property
+    def last_printed(self) -> str:
+        with self._lock:
+            self._held.seek(max(0, os.fstat(self._held.fileno()).st_size - 400))
+            return (self._held.read(400) or b"").decode(errors="replace").strip().rpartition("\n")[2]
+
+    def show(self, lines: list[list[Segment]], size: tuple[int, int]) -> None:
+        """Only what differs from the last picture is sent, which keeps a large map light on a slow connection."""
+        with self._lock:
+            if self._shown is None:
+                return
+            before, out = self._shown, []
+            if size != self._size or not before:
+                before, out = [[]] * len(lines), [Control.clear().segment]
+            for row, (old, new) in enumerate(zip(before, lines, strict=True)):
+                if old != new:
+                    out += _changes(row, old, new)
+            self._shown, self._size = lines, size
+            self._send(out)
+
+    def leave(self, lines: list[list[Segment]]) -> None:
+        """Give the terminal back, with these lines left on it."""
+        self._give_back()
+        self._send([segment for line in lines for segment in (*line, Segment.line())])
+
+    def _take(self) -> None:
+        with self._lock:
+            self._shown = []
+            self.keyboard.take()
+            self._send([Control.alt_screen(True).segment, Control.show_cursor(False).segment])
+
+    def _give_back(self) -> None:
+        with self._lock:
+            if self._shown is not None:
+                self._shown = None
+                self.keyboard.give_back()
+                controls = Control.clear(), Control.home(), Control.alt_screen(False), Control.show_cursor(True)
+                self._send([control.segment for control in controls])
+
+    def _release(self) -> None:
+        with self._lock, suppress(OSError):
+            self._give_back()
+            flush()
+            self._held.seek(0)
+            shutil.copyfileobj(self._held, self._file.buffer)
+            self._file.flush()
+
+    def _suspend(self, number: int, _: object) -> None:
+        with self._lock:
+            was_ours = self._shown is not None
+            self._give_back()
+            with _handling("SIGTSTP", signal.SIG_DFL):
+                signal.raise_signal(number)
+            if was_ours:
+                self._take()
+
+    def _send(self, segments: list[Segment]) -> None:
+        with suppress(OSError):  # a terminal that is gone must not take the run with it
+            self.console.print(Segments(segments), end="")
+
+
+def _changes(row: int, old: list[Segment], new: list[Segment]) -> Iterator[Segment]:
+    standing, cursor = dict(_placed(old)), None
+    for column, segment in _placed(new):
+        if standing.get(column) != segment:
+            if column != cursor:
+                yield Control.move_to(column, row).segment
+            yield segment
+            cursor = column + segment.cell_length
+
+
+def _placed(line: list[Segment]) -> Iterator[tuple[int, Segment]]:
+    column = 0
+    for segment in line:
+        if segment.text:
+            yield column, segment
+            column += segment.cell_length

@@ -1,0 +1,119 @@
+"""Run an emulation before its audience: the dashboard or progress lines, a trace and a capture."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..emulator.emulation import WatchedEmulation
+from ..emulator.loop import complete
+from ..emulator.options import Options
+from ..schedules import Result
+from ..topologies import InputError, Topology
+from ..topologies.output import check_writable
+from .dashboard.display import Dashboard
+from .dashboard.screen import cursor_guarded, wants_dashboard
+from .pacing import Pacer
+from .pcap import PcapWriter
+from .progress import ProgressLines
+from .streams import STDERR, STDOUT, diverted
+from .terminal import working
+from .traces import Ending, TraceWriter
+
+
+@dataclass(frozen=True)
+class Watching:
+    """The flags that ask to see a run. None of them changes its result."""
+
+    dashboard: bool | None = None
+    pace: float | None = None
+    trace: Path | None = None
+    pcap: Path | None = None
+
+    def check(self, options: Options, output: Path | None, inputs: list[str | Path]) -> None:
+        """Refuse, before any work, what cannot apply and any file that would replace another."""
+        if self.pace is not None and options.clock == "free":
+            raise InputError("--pace does not apply to --clock free, where shards wait for no round")
+        named: dict[Path, str] = {}
+        for flag, path in (("--output", output), ("--trace", self.trace), ("--pcap", self.pcap)):
+            if path is not None:
+                check_writable(path, *inputs)
+                if (first := named.setdefault(path.resolve(), flag)) != flag:
+                    raise InputError(f"{first} and {flag} both name {path}")
+
+
+def watch(read: Callable[[], Topology], protocol: str, options: dict[str, Any], watching: Watching) -> Result:
+    """Read, build, run and check, showing progress all along. What agents print goes to standard error."""
+    live, pacer = wants_dashboard(watching.dashboard), Pacer(watching.pace or 0.0)
+    with ExitStack() as stack:
+        lines = None if live else stack.enter_context(ProgressLines())
+        busy = lines.working if lines else working
+        stack.enter_context(cursor_guarded())
+        stack.enter_context(diverted(STDOUT, STDERR))
+        stack.enter_context(redirect_stdout(sys.stderr))
+        with lines.working("Reading the network") if lines else ExitStack():
+            topology = read()
+        with busy("Building the run"):
+            emulation = WatchedEmulation(topology, protocol, **options)
+        emulation.tap(messages=watching.trace is not None, datagrams=watching.pcap is not None)
+        if lines:
+            lines.begin(emulation.monitor)
+            return complete(_run(emulation, watching, pacer, lines))
+        scenario = emulation.scenario
+        controls = None if scenario.setting.free_clock else pacer
+        with Dashboard(scenario.method, emulation.monitor, controls) as dashboard:
+            result = complete(_run(emulation, watching, pacer, dashboard))
+            dashboard.finish(Ending.of(result).outcome, result.lower_bound)
+        return result
+
+
+async def _run(
+    emulation: WatchedEmulation, watching: Watching, pacer: Pacer, view: Dashboard | ProgressLines
+) -> Result:
+    async with emulation:
+        # Files are opened only now, so a run that cannot start leaves those of an earlier run as they were.
+        with ExitStack() as files:
+            trace = watching.trace and TraceWriter(files.enter_context(_streamed(watching.trace)), emulation)
+            pcap = watching.pcap and PcapWriter(files.enter_context(_streamed(watching.pcap)))
+            try:
+                while step := await emulation.step():
+                    if trace:
+                        trace.record(step)
+                    if pcap:
+                        pcap.record(step.captured)
+                    view.observe(step, emulation.shards)
+                    await pacer.wait()
+                view.check()
+                result = await emulation.result()
+            except BaseException as error:
+                if trace:
+                    with suppress(InputError):
+                        trace.end(Ending.of(error))
+                raise
+            if trace:
+                trace.end(Ending.of(result))
+            return result
+
+
+@contextmanager
+def _streamed(path: Path) -> Iterator[Callable[[bytes], None]]:
+    """A way to append to a new file, with nothing held back from it."""
+
+    @contextmanager
+    def blamed() -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+    def write(data: bytes) -> None:
+        with blamed():
+            while data:
+                data = data[file.write(data) :]
+
+    with blamed():
+        file = path.open("wb", buffering=0)
+    with file:
+        yield write

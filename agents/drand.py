@@ -5,6 +5,8 @@
 3. A free neighbor locks and sends GRANT with the colors around it. A locked one sends REJECT.
 4. With every grant the node takes the least free color and broadcasts RELEASE; otherwise it broadcasts FAIL. Either
    unlocks those who granted. Neighbors pass a release on as DECIDED, which lowers k.
+5. A rejected node stays out of the lottery until those who rejected it broadcast FREE. So a lock that is never
+   released, because its holder crashed, ends in quiet and not in endless requests.
 """
 
 from typing import Any, NamedTuple
@@ -50,8 +52,13 @@ class Decided(NamedTuple):
     node: int
 
 
+@named("FREE")
+class Free(NamedTuple):
+    pass
+
+
 class Drand(Agent):
-    messages = (Hello, Request, Grant, Reject, Release, Fail, Decided)
+    messages = (Hello, Request, Grant, Reject, Release, Fail, Decided, Free)
 
     def start(self) -> None:
         self.ungreeted = set(self.neighbors)
@@ -61,6 +68,8 @@ class Drand(Agent):
         self.unanswered: set[int] = set()
         self.taken: set[int] | None = set()
         """The colors in this attempt's grants, or None after a reject."""
+        self.rejected_by: set[int] = set()
+        self.has_rejected = False
         self.failures = 0
         self.sleeping = False
         if self.neighbors:
@@ -77,13 +86,17 @@ class Drand(Agent):
                 self.locked_by = sender
                 self.send(sender, Grant(tuple(sorted(self.colors_around))))
             case Request():
+                self.has_rejected = True
                 self.send(sender, Reject())
             case Grant(colors):
                 self.unanswered.discard(sender)
                 self.taken = None if self.taken is None else self.taken.union(colors)
             case Reject():
                 self.unanswered.discard(sender)
+                self.rejected_by.add(sender)
                 self.taken = None
+            case Free():
+                self.rejected_by.discard(sender)
             case Release(color):
                 self.colors_around.add(color)
                 self.decided.add(sender)
@@ -91,7 +104,13 @@ class Drand(Agent):
             case Decided(node):
                 self.decided.add(node)
         if isinstance(message, Release | Fail) and self.locked_by == sender:
-            self.locked_by = None
+            self.unlock()
+
+    def unlock(self) -> None:
+        self.locked_by = None
+        if self.has_rejected:
+            self.has_rejected = False
+            self.broadcast(Free())
 
     def wake(self) -> None:
         self.sleeping = False
@@ -101,9 +120,9 @@ class Drand(Agent):
 
     def flush(self) -> None:
         if self.locked_by == self.id and not self.unanswered:
-            self.locked_by = None
             self.conclude()
-        if self.color is None and self.locked_by is None and not self.ungreeted and not self.sleeping:
+            self.unlock()
+        if self.color is None and self.locked_by is None and not (self.ungreeted or self.rejected_by or self.sleeping):
             # Lotteries thin out after failures, so that attempts stop overlapping when messages are slow.
             self.sleeping = True
             self.wake_in(_ATTEMPT * (1 + self.failures))
@@ -120,5 +139,5 @@ class Drand(Agent):
 
     def waiting_for(self) -> Account:
         holder = [self.locked_by] if self.locked_by not in (None, self.id) else []
-        account = {"HELLO": self.ungreeted, "GRANT or REJECT": self.unanswered, "RELEASE or FAIL": holder}
+        account = {"HELLO": self.ungreeted, "GRANT": self.unanswered, "RELEASE": holder, "FREE": self.rejected_by}
         return account if any(account.values()) else "its turn in the lottery"

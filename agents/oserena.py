@@ -88,11 +88,15 @@ class Oserena(Ranked):
     def take_color(self, taken: int) -> None:
         if self.params.rule == "strategic" and self.tree and self.tree.parent is not None:
             parent_bit = int.from_bytes(self.heard[self.tree.parent][0].bitmap, "little")
-            taken |= max(0, parent_bit - 1)
+            if not parent_bit:
+                return  # word that the parent is colored came by a faster path than its own
+            taken |= parent_bit - 1
         self.decide((~taken & (taken + 1)).bit_length() - 1)
 
     def waiting_for(self) -> Account:
         if self.rank is None:
             return super().waiting_for()
         behind = [neighbor for neighbor, heard in self.heard.items() if len(heard) < self.params.hops]
-        return {"STATUS": behind} if behind else {"a color": set(self.ahead(self.summarize(self.params.hops)))}
+        ahead = [] if behind else self.ahead(self.summarize(self.params.hops))
+        parent = [] if self.tree is None or self.tree.parent is None else [self.tree.parent]
+        return {"a color": set(ahead)} if ahead else {"STATUS": behind or parent}

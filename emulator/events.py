@@ -55,9 +55,10 @@ def read_events(topology: Topology, source: str | Path | Sequence[Mapping[str, A
     """From a TOML file or a list of the same tables, in order of round."""
     name, tables = "events", source
     if isinstance(source, str | Path):
+        text = read_text(source)
         try:
-            document = tomllib.loads(read_text(source))
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            document = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
             raise InputError(f"{source} is not TOML: {error}") from None
         name, tables = str(source), document.pop("event", [])
         if document:

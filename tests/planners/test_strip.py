@@ -74,5 +74,5 @@ def test_heights_are_refused_but_one_shared_height_is_a_plane():
 
 
 def test_a_cooja_file_supplies_its_rho(corpus):
-    result = plan(corpus / "cooja" / "rpl-udp.csc", "strip")
+    result = plan(corpus / "cooja" / "rpl-udp-cooja.csc", "strip")
     assert (result.valid, result.parameters["rho"]) == (True, 2)

@@ -48,7 +48,7 @@ def twice_degree(sample: Sample) -> Report:
     findings = []
     for name, networks in _families(sample):
         worst = max(valid(plan(network, "twice-degree")).slots / int(network.degrees.max()) for network in networks)
-        findings.append(claim(f"{name}, most slots over degree", "at most 2", round(worst, 2), worst <= 2))
+        findings.append(claim(f"{name}, slots over degree", "at most 2", round(worst, 2), worst <= 2))
     return Report(findings)
 
 
@@ -59,8 +59,8 @@ def dband(sample: Sample) -> Report:
     for name, networks in _families(sample):
         results = [valid(run(network, "dband", bands=_BANDS)) for network in networks]
         low, high = min(r.slots / _least(r) for r in results), max(r.slots / _most(r) for r in results)
-        findings.append(claim(f"{name}, slots over lower bound", "at least 1", round(low, 2), low >= 1, few))
-        findings.append(claim(f"{name}, slots over upper bound", "at most 1", round(high, 2), high <= 1, many))
+        findings.append(claim(f"{name}, over lower", "at least 1", round(low, 2), low >= 1, few))
+        findings.append(claim(f"{name}, over upper", "at most 1", round(high, 2), high <= 1, many))
     fork, crowd = _on_tree(*_FORK), _on_tree(*_CROWD)
     least, most = _least(fork), _most(crowd)
     findings.append(claim("a fork of 4 nodes, slots", f"at least {least}", fork.slots, fork.slots >= least, few))

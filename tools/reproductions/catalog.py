@@ -25,7 +25,7 @@ REPRODUCTIONS = {
     "orchid-cells": Reproduction("ORCHID: VCM++ at alpha 4, beta 10, noise 0.00001", orchid.vector_search),
     "strip": Reproduction("Strip coloring: thresholds and approximation ratio", bounds.strip),
     "twice-degree": Reproduction("Pseudo-scheduling: the twice-degree bound", bounds.twice_degree),
-    "dband": Reproduction("Pseudo-scheduling, Theorem 4.3: the bounds of d-band", bounds.dband),
+    "dband": Reproduction("Pseudo-scheduling, Theorem 4.3: d-band's slots against its bounds", bounds.dband),
 }
 
 

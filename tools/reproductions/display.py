@@ -47,8 +47,9 @@ def save_plot(plot: Plot, path: Path) -> None:
     axes.set(title=plot.title, xlabel=plot.x_label, ylabel=plot.y_label)
     if plot.logarithmic:
         axes.set_yscale("log")
+        axes.yaxis.set_major_formatter("{x:g}")
     else:
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
     axes.grid(color="0.92")
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False)

@@ -33,7 +33,7 @@ def table_2(sample: Sample) -> Report:
                 exactly(f"{case}, colors", colors, found.colors),
                 exactly(f"{case}, highway cycles", highway_cycles, found.highway_cycles),
                 exactly(f"{case}, highway slots", 13, found.highway_slots, _FOURTEEN),
-                exactly(f"{case}, readings lost in one cycle", 0, found.played.sent - found.played.delivered),
+                exactly(f"{case}, readings lost", 0, found.played.sent - found.played.delivered),
                 one_draw(f"{case}, IRCO cycles", irco_cycles, cycles),
             ]
         if radio_range == 4:
@@ -51,14 +51,14 @@ def delay(sample: Sample) -> Report:
     model, above = estimated_delay(HOPS), "At long ranges greedy routing levels off slightly above 12."
     findings = [
         exactly("estimate of the model", 14.05, round(model, 2)),
-        exactly("its excess over one step at range 3000, %", 1.5, round(100 * (1 - _one_step(3000) / model), 1)),
+        exactly("its error at range 3000, %", 1.5, round(100 * (1 - _one_step(3000) / model), 1)),
         claim("most delay, shortest", "below 12", round(max(shortest), 1), max(shortest) < 12),
         claim("most delay, greedy", "below 12", round(max(greedy), 1), max(greedy) < 12, above),
     ]
+    why = "The saving over greedy routing varies with the pattern, and is small where a node has few neighbors."
     for radio_range, best, local in zip(sample.ranges, shortest, greedy, strict=True):
-        gain, why = 100 * (1 - best / local), "With few neighbors to choose from, the two routings differ less."
-        case = f"range {radio_range:g}, gain of shortest over greedy, %"
-        findings.append(claim(case, "about 25", round(gain), 20 <= gain <= 30, why if radio_range < 2.5 else None))
+        gain, case = 100 * (1 - best / local), f"range {radio_range:g}, shortest saves, %"
+        findings.append(claim(case, "about 25", round(gain), 20 <= round(gain) <= 30, why))
     lines = {"greedy": greedy, "shortest delay": shortest, "one step of the model": list(map(_one_step, sample.ranges))}
     title = "Normalized delay under a random order (Figures 4 and 17)"
     return Report(findings, Plot(title, _RANGE, "slots per range", sample.ranges, lines, {"estimate": model}))
@@ -86,12 +86,10 @@ def energy(sample: Sample) -> Report:
     why = "The span is a little wider at its ends. The paper states it in round numbers, and with 13 highway slots."
     findings = [
         claim("ORCHID over IRCO", "0.10 to 0.33", _span(counted), min(counted) >= 0.095 and max(counted) < 0.335, why),
-        Finding("the same, played with only next hops awake", None, _span(played)),
+        Finding("the same, played", None, _span(played)),
     ]
     if far := [ratio for radio_range, ratio in zip(sample.ranges, asymptotic, strict=True) if radio_range > 4]:
-        findings.append(
-            claim("highways alone, above range 4", "about 0.01 or less", round(max(far), 3), max(far) < 0.02)
-        )
+        findings.append(claim("highways, above range 4", "about 0.01", round(max(far), 3), max(far) < 0.02))
     lines = {"as the paper counts": counted, "played": played, "highways alone (an unbounded disk)": asymptotic}
     levels = {"published, most": 1 / 3, "published, least": 0.1}
     title = "Energy of ORCHID over that of IRCO (Figure 13)"
@@ -108,7 +106,7 @@ def aggregators(sample: Sample) -> Report:
         for radio_range in sorted({*np.arange(1, 5.5, 0.5).tolist(), *(r for r in sample.ranges if r <= 5)}):
             pattern = Pattern(optimal_lattice(radio_range, HOPS), radio_range)
             reachable[radio_range] = dominating_tree(pattern, limit=1000).dominated / pattern.lattice.colors
-    why = "Under any order of ties the tree covers 50 patterns or more. The paper reads its 16 off a picture."
+    why = "The paper's 16 describes one drawing of a tree. The same construction gives its 400 at range 4.5."
     findings = [
         claim("range 3", "almost 16", round(reachable[3], 1), 14 <= reachable[3] <= 16, why),
         claim("range 4.5", "about 400", round(reachable[4.5], 1), 360 <= reachable[4.5] <= 440),

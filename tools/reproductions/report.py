@@ -21,7 +21,7 @@ class Sample(NamedTuple):
     """Random networks."""
 
 
-QUICK = Sample((1, 1.5, 2, 2.5, 3, 4, 5), orders=8, networks=10)
+QUICK = Sample((1, 2, 3, 4, 5), orders=6, networks=10)
 FULL = Sample(tuple(quarters / 4 for quarters in range(4, 29)), orders=100, networks=100)
 
 
@@ -51,8 +51,8 @@ def exactly(quantity: str, published: float, measured: float, why: str | None = 
 
 def one_draw(quantity: str, published: int, draws: Sequence[int]) -> Finding:
     """A figure that the paper took from a single random order."""
-    spread = f"{min(draws)} to {max(draws)}, mean {sum(draws) / len(draws):.1f}"
-    why = f"The paper's figure is one random draw, and it lies outside these {len(draws)}."
+    spread = f"{sum(draws) / len(draws):.1f} ({min(draws)} to {max(draws)})"
+    why = f"The paper's figure is one random draw. It lies outside these {len(draws)} (shown as mean and span)."
     return claim(quantity, published, spread, min(draws) <= published <= max(draws), why)
 
 

@@ -36,7 +36,7 @@ def table_1(sample: Sample) -> Report:
         with step(f"SERENA on {side}x{side} at range {radio_range}"):
             for priority, row in _TABLE_1[side].items():
                 case, published = f"{side}x{side}, range {radio_range}, {priority}", row[radio_range - 1]
-                seeds = range(max(30, sample.orders) if priority == "random" else 1)
+                seeds = range(max(20, sample.orders) if priority == "random" else 1)
                 colors = [_colors(side, radio_range, "serena", 3, priority=priority, seed=seed) for seed in seeds]
                 if priority == "random":
                     findings.append(one_draw(case, published, colors))

@@ -27,6 +27,8 @@ COORDINATOR = 0xFFFF
 """The coordinator's number on the wire. Shards count from 0."""
 CONNECT_SECONDS = 6
 SILENT_SECONDS = 15
+_LAUNCH_SECONDS = 120
+"""The coordinator says nothing until it has fed every shard."""
 _PIECE = 128
 """Items of a long list that travel as one value, which bounds what a receiver must reassemble."""
 
@@ -195,7 +197,8 @@ class Station:
 
     def _check(self) -> None:
         peers = self._endpoint.peers
-        if self._dismissed or (peers[COORDINATOR].silence > SILENT_SECONDS and not self._orders.outlives_silence):
+        patience = SILENT_SECONDS if peers[COORDINATOR].heard else _LAUNCH_SECONDS
+        if self._dismissed or (peers[COORDINATOR].silence > patience and not self._orders.outlives_silence):
             raise _DismissedError
         for number, peer in peers.items():
             # A frozen shard is for the coordinator to name, so its neighbors wait a little longer.

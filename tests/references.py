@@ -60,7 +60,8 @@ def peel_ranks(conflicts, seed):
         ranks |= peeled
         left.remove_nodes_from(peeled)
         if not left:
-            return ranks
+            break
+    return ranks
 
 
 def serena(graph, *, hops=2, rule="strict", priority=None, refine=0, seed=0, parent=None, positions=None):

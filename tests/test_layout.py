@@ -8,6 +8,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from mutants import MUTANTS
 
 ROOT = Path(__file__).parent.parent
 ROWS = [{"agents", "transport", "topologies"}, {"schedules"}, {"emulator", "planners"}, {"tools"}]
@@ -64,3 +65,9 @@ def test_help_imports_nothing_heavy():
     probe = "import sys, slotweave.tools.cli; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True, check=True).stdout.split()
     assert {"numpy", "networkx", "scipy", "asyncio", "rich", "matplotlib"}.isdisjoint(loaded)
+
+
+@pytest.mark.parametrize("name", MUTANTS)
+def test_each_mutant_still_has_its_line_to_break(name):
+    path, text, *_ = MUTANTS[name]
+    assert (ROOT / path).read_text().count(text) == 1

@@ -68,7 +68,8 @@ class Lab:
         return process
 
     def drop(self, host, which):
-        rules = f"flush ruleset\ntable inet lab {{ chain input {{ type filter hook input priority 0; meta l4proto udp {which} drop; }}; }}\n"
+        chain = f"type filter hook input priority 0; meta l4proto udp {which} drop;"
+        rules = f"flush ruleset\ntable inet lab {{ chain input {{ {chain} }}; }}\n"
         self.call(host, "nft", "-f", "-", input=rules, check=True)
 
     def udp_sockets(self):

@@ -87,7 +87,8 @@ async def test_strangers_datagrams_are_counted_and_change_nothing():
     async with await tapped() as other:
         foreign = (await other.step()).captured[-1].data
     async with await tapped() as emulation:
-        own = [await emulation.step() for _ in range(2)][0].captured[-1]
+        own = (await emulation.step()).captured[-1]
+        await emulation.step()
         hostile = [b"", os.urandom(900), bytes(5000), own.data[:-1], own.data[:20], own.data, foreign]
         with socket.socket(type=socket.SOCK_DGRAM) as stranger:
             for data in hostile:
@@ -158,7 +159,8 @@ def test_nothing_outlives_the_coordinator(name, workers, ending, status):
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=prepare_child) as coordinator:
         pids = set()
         while len(pids) < workers:
-            assert (line := coordinator.stderr.readline())
+            line = coordinator.stderr.readline()
+            assert line
             pids.update(map(int, line.split()[1:]) if line.startswith("pid ") else ())
         coordinator.send_signal(ending)
         assert coordinator.wait(30) == status

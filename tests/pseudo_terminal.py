@@ -71,9 +71,10 @@ class Terminal:
         holds = wanted if callable(wanted) else lambda text: wanted in text
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while not holds(self.text):
-            ended = self.process.poll() is not None
-            if (not self._read() and ended) or time.monotonic() > deadline:
-                raise AssertionError(f"the screen never showed {wanted!r}:\n{self.text}")
+            while not self._read() and self.process.poll() is None and time.monotonic() < deadline:
+                pass
+            over = self.process.poll() is not None or time.monotonic() > deadline
+            assert not over or holds(self.text), f"the screen never showed {wanted!r}:\n{self.text}"
         return self.text
 
     def wait(self, seconds=_PATIENCE_SECONDS):

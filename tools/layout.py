@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial import KDTree
 
 from ..topologies.topology import Floats, Topology
 
@@ -27,8 +29,6 @@ def places(topology: Topology) -> Floats:
 
 def _layout(topology: Topology) -> Floats:
     """Scaling from a few pivots, then stress majorization. The layouts of networkx take seconds at 500 nodes."""
-    from scipy.sparse.csgraph import shortest_path
-
     count, chance = len(topology), np.random.default_rng(0)
     if count <= 2:
         return np.eye(2)[:count] * (1, 0)
@@ -66,8 +66,6 @@ def _upright(points: Floats) -> Floats:
 
 
 def spacing(points: Floats) -> Spacing:
-    from scipy.spatial import KDTree
-
     sample = points[:: max(1, len(points) // 500)]
     tree = KDTree(points, balanced_tree=False, compact_nodes=False)
     distances = np.asarray(tree.query(sample, k=5)[0])[:, 1:]

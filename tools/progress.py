@@ -33,7 +33,7 @@ class ProgressLines:
 
     @contextmanager
     def working(self, task: str) -> Iterator[None]:
-        self._state = task[0].lower() + task[1:]
+        self._state = task
         yield
 
     def begin(self, monitor: Monitor) -> None:

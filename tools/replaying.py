@@ -6,7 +6,6 @@ import sys
 import tempfile
 
 from ..emulator.loop import complete
-from .dashboard.display import Dashboard
 from .pacing import Pacer
 from .terminal import visible
 from .trace_reader import Trace
@@ -16,6 +15,8 @@ _PACE = 0.05
 
 
 def play(trace: Trace, pace: float | None) -> None:
+    from .dashboard.display import Dashboard
+
     monitor, pacer = trace.monitor(), Pacer(_PACE if pace is None else pace)
 
     async def show(dashboard: Dashboard) -> None:

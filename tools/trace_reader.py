@@ -70,11 +70,11 @@ class Trace:
             raise InputError(f"{name} is cut short before its first round")
         self.topology, self._parent = network
 
-    def records(self) -> Iterator[Round | Sent]:
+    def records(self, *, messages: bool = True) -> Iterator[Round | Sent]:
         """Each round, followed by the messages sent in it. Records of a kind that a later release adds are skipped."""
         with self.checking():
             for tag, *fields in self._values:
-                if tag == "sent":
+                if tag == "sent" and messages:
                     yield self._sent(Sent._make(fields))
                 elif tag == "round":
                     record = self._round(Round._make(fields))
@@ -90,7 +90,7 @@ class Trace:
 
     def steps(self, monitor: Monitor) -> Iterator[Step]:
         """Show the monitor each round, as the run did."""
-        for record in self.records():
+        for record in self.records(messages=False):
             if isinstance(record, Round):
                 now, decided = record.round, record.decisions
                 report = Report(now, None, now * bool(decided), decided, record.parents, record.counts, 0, 0, 0, None)

@@ -2,10 +2,10 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, redirect_stdout, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..emulator.emulation import WatchedEmulation
 from ..emulator.loop import complete
@@ -13,7 +13,6 @@ from ..emulator.options import Options
 from ..schedules import Result
 from ..topologies import InputError, Topology
 from ..topologies.output import check_writable
-from .dashboard.display import Dashboard
 from .dashboard.screen import cursor_guarded, wants_dashboard
 from .pacing import Pacer
 from .pcap import PcapWriter
@@ -21,6 +20,9 @@ from .progress import ProgressLines
 from .streams import STDERR, STDOUT, diverted
 from .terminal import working
 from .traces import Ending, TraceWriter
+
+if TYPE_CHECKING:
+    from .dashboard.display import Dashboard
 
 
 @dataclass(frozen=True)
@@ -49,18 +51,19 @@ def watch(read: Callable[[], Topology], protocol: str, options: dict[str, Any], 
     live, pacer = wants_dashboard(watching.dashboard), Pacer(watching.pace or 0.0)
     with ExitStack() as stack:
         lines = None if live else stack.enter_context(ProgressLines())
-        busy = lines.working if lines else working
         stack.enter_context(cursor_guarded())
         stack.enter_context(diverted(STDOUT, STDERR))
         stack.enter_context(redirect_stdout(sys.stderr))
-        with lines.working("Reading the network") if lines else ExitStack():
+        with lines.working("reading the network") if lines else nullcontext():
             topology = read()
-        with busy("Building the run"):
+        with lines.working("building the run") if lines else working("Building the run"):
             emulation = WatchedEmulation(topology, protocol, **options)
         emulation.tap(messages=watching.trace is not None, datagrams=watching.pcap is not None)
         if lines:
             lines.begin(emulation.monitor)
             return complete(_run(emulation, watching, pacer, lines))
+        from .dashboard.display import Dashboard
+
         scenario = emulation.scenario
         controls = None if scenario.setting.free_clock else pacer
         with Dashboard(scenario.method, emulation.monitor, controls) as dashboard:
@@ -70,7 +73,7 @@ def watch(read: Callable[[], Topology], protocol: str, options: dict[str, Any], 
 
 
 async def _run(
-    emulation: WatchedEmulation, watching: Watching, pacer: Pacer, view: Dashboard | ProgressLines
+    emulation: WatchedEmulation, watching: Watching, pacer: Pacer, view: "Dashboard | ProgressLines"
 ) -> Result:
     async with emulation:
         # Files are opened only now, so a run that cannot start leaves those of an earlier run as they were.

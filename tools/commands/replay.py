@@ -1,5 +1,7 @@
 """`slotweave replay`."""
 
+import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +9,7 @@ import typer
 
 from .. import flags, watch_flags
 from ..flags import option
+from ..terminal import working
 
 
 def replay(
@@ -31,8 +34,6 @@ def replay(
       slotweave replay run.trace --node 1,1 --round 3:8
       slotweave replay run.trace --type PUT-COL --type decide
     """
-    import sys
-
     from ...topologies import InputError
     from ..dashboard.screen import cursor_guarded, wants_dashboard
     from ..replaying import play, print_as_json, print_lines
@@ -46,7 +47,9 @@ def replay(
     live = wants_dashboard(dashboard) and (dashboard or (not given and sys.stdout.isatty()))
     if pace is not None and not live:
         raise InputError("--pace does not apply to a trace that is printed; it is for the dashboard, in a terminal")
-    with cursor_guarded(), open_trace(trace) as opened:
+    with cursor_guarded(), ExitStack() as stack:
+        with working(f"Reading {trace}"):
+            opened = stack.enter_context(open_trace(trace))
         if live:
             play(opened, pace)
         else:

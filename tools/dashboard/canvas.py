@@ -1,6 +1,7 @@
 """Which node each pixel of the map shows. A pixel is half a character cell, and so about square."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ...topologies.topology import Floats, Ints, Topology
 from ..layout import places, spacing
@@ -30,8 +31,6 @@ class Canvas:
     """Nodes are tiles that reach to their neighbors, or in a sparse picture, beads on their links."""
 
     def __init__(self, topology: Topology, points: Floats, columns: int, rows: int) -> None:
-        from scipy.spatial import KDTree
-
         corner, span, room = points.min(axis=0), np.ptp(points, axis=0), np.array([columns, 2 * rows])
         gap, reach, regular = spacing(points)
         scale = float((room / (span + gap)).min())

@@ -75,6 +75,7 @@ class Dashboard:
     def _draw(self) -> None:
         screen, pacer, due, drawn = self._screen, self._pacer, 0.0, None
         while not self._over:
+            screen.resume()
             keys = screen.keyboard.read(_FRAME_SECONDS if drawn else 0)
             for key in keys:
                 self._press(key)

@@ -18,9 +18,9 @@ from .scene import Scene
 
 Line = list[Segment]
 
-_PANEL_WIDTHS = 37, 60
+_PANEL_WIDTHS = 36, 60
 _NARROWEST_MAP = 12
-_GUTTER = 3
+_GUTTER = 2
 _PHASES = {"stall": "stalled", "max-rounds": "stopped", "cut": "cut short"}
 _MARKS = {CONFLICT: "conflict", OFF: "off", RECOLORED: "recolored"}
 _KEYS = (("space", "pause"), ("n", "step"), ("+", "faster"), ("-", "slower"), ("q", "quit"))

@@ -29,11 +29,16 @@ class Keyboard:
         return self._descriptor is not None
 
     def take(self) -> None:
+        """A terminal that is not reading whole lines belongs to another program, such as a pager."""
         if termios and tty:
             with suppress(OSError, termios.error):
                 self._descriptor = os.dup(0) if os.isatty(0) else os.open(os.ctermid(), os.O_RDONLY)
                 self._settings = termios.tcgetattr(self._descriptor)
-                tty.setcbreak(self._descriptor, termios.TCSANOW)
+                if self._settings[tty.LFLAG] & termios.ICANON:
+                    tty.setcbreak(self._descriptor, termios.TCSANOW)
+                else:
+                    os.close(self._descriptor)
+                    self._descriptor = None
 
     def give_back(self) -> None:
         """Keys that were not read are dropped, so that they do not reach the shell."""

@@ -129,10 +129,13 @@ class Panel:
             shards[height - 1 :] = [rest[0]._make((f"{len(rest)} shards", *totals))]
         hosts = min(max(len(shard.host) for shard in shards) + 1, self._width - 18)
         length = self._width - hosts - 21
+        middle = 10 if length >= 0 else 9
         rows = [self._heading("SHARDS", "done datagrams resent")]
         for shard in shards:
             done = bar(shard.decided, shard.nodes, length - 1, look.accent, look) if length > 4 else Text()
-            figures = f"{percent(shard.decided, shard.nodes):>4}{brief(shard.datagrams):>10}{brief(shard.resent):>7}"
+            figures = (
+                f"{percent(shard.decided, shard.nodes):>4}{brief(shard.datagrams):>{middle}}{brief(shard.resent):>7}"
+            )
             rows.append(self._sides(self._fitted(shard.host, hosts) + done, Text(figures)))
         return rows
 

@@ -22,6 +22,7 @@ from .look import Look
 
 _FATAL = ("SIGTERM", "SIGHUP", "SIGQUIT")
 _FALLBACK_SIZE = 80, 24
+_TAIL = 400
 
 
 def wants_dashboard(asked: bool | None) -> bool:
@@ -37,10 +38,14 @@ def _obstacle() -> str | None:
         return "standard error is not a terminal"
     if (name := os.environ.get("TERM", "")).lower() in ("dumb", "unknown"):
         return f"TERM is {name}"
-    with suppress(OSError, AttributeError):
-        if os.tcgetpgrp(STDERR) != os.getpgrp():
-            return "the command runs in the background"
-    return None
+    return "the command runs in the background" if _is_in_background(STDERR) else None
+
+
+def _is_in_background(terminal: int) -> bool:
+    try:
+        return os.tcgetpgrp(terminal) != os.getpgrp()
+    except (OSError, AttributeError):
+        return False
 
 
 @contextmanager
@@ -88,7 +93,7 @@ class Screen:
         self._lock = threading.RLock()
         self._shown: list[list[Segment]] | None = None
         """None while the terminal is not ours."""
-        self._size = 0, 0
+        self._size, self._suspended = (0, 0), False
         self._resources = ExitStack()
 
     def __enter__(self) -> Self:
@@ -98,7 +103,7 @@ class Screen:
             encodings = (sys.stderr.encoding, *([locale.getencoding()] if os.name == "posix" else []))
             unicode = all(encoding.lower().startswith("utf") for encoding in encodings)
             self.look = Look(unicode, None if self.console.no_color else self.console.color_system)
-            self._held = resources.enter_context(tempfile.TemporaryFile("a+b", buffering=0))
+            self._held = resources.enter_context(tempfile.TemporaryFile(buffering=0))
             resources.enter_context(_handling("SIGINT", signal.default_int_handler))
             resources.enter_context(_before_dying(self._release))
             resources.enter_context(_handling("SIGTSTP", self._suspend))
@@ -130,9 +135,16 @@ class Screen:
 
     @property
     def last_printed(self) -> str:
+        held = self._held.fileno()
+        tail = os.pread(held, _TAIL, max(0, os.fstat(held).st_size - _TAIL)) if hasattr(os, "pread") else b""
+        return tail.decode(errors="replace").strip().rpartition("\n")[2]
+
+    def resume(self) -> None:
+        """Take the terminal again after Ctrl-Z, once the command is back in the foreground."""
         with self._lock:
-            self._held.seek(max(0, os.fstat(self._held.fileno()).st_size - 400))
-            return (self._held.read(400) or b"").decode(errors="replace").strip().rpartition("\n")[2]
+            if self._suspended and not _is_in_background(self._file.fileno()):
+                self._suspended = False
+                self._take()
 
     def show(self, lines: list[list[Segment]], size: tuple[int, int]) -> None:
         """Only what differs from the last picture is sent, which keeps a large map light on a slow connection."""
@@ -177,12 +189,10 @@ class Screen:
 
     def _suspend(self, number: int, _: object) -> None:
         with self._lock:
-            was_ours = self._shown is not None
+            self._suspended |= self._shown is not None
             self._give_back()
             with _handling("SIGTSTP", signal.SIG_DFL):
                 signal.raise_signal(number)
-            if was_ours:
-                self._take()
 
     def _send(self, segments: list[Segment]) -> None:
         with suppress(OSError):  # a terminal that is gone must not take the run with it

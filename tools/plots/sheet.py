@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from ...topologies.topology import Floats, Ints, Topology
 from ..layout import places, spacing
@@ -100,8 +101,6 @@ class Sheet:
 
     def uncovered(self, nodes: Ints) -> Ints:
         """Those whose middle is not under one that is drawn later."""
-        from scipy.spatial import KDTree
-
         pairs = KDTree(self.points[nodes]).query_pairs(0.75 * self.diameter / self.scale, output_type="ndarray")
         return np.delete(nodes, pairs[:, 0])
 

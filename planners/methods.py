@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..schedules.choices import find_roots
+from ..schedules.choices import find_roots, own_rho
 from ..schedules.result import Result, judge
 from ..schedules.rules import Rule
 from ..schedules.schedule import Schedule
@@ -70,7 +70,7 @@ def _task(topology: Topology, name: str, options: Options) -> Task:
     for option in ("tree", "root", "routing", "cell"):
         if getattr(options, option) is not None and option not in method.options:
             raise InputError(f"--{option} does not apply to {name}")
-    rule = options.choose_rule(topology, Rule(method.rules[0], method.hops or 2))
+    rule = options.choose_rule(topology, Rule(method.rules[0], method.hops or 2, own_rho(topology)))
     if rule.name not in method.rules:
         flag = f"--rule {rule.name}" if options.rule else f"--{next(iter(options.sinr), 'rho')}"
         raise InputError(f"{flag} does not apply to {name}, whose rule is {' or '.join(method.rules)}")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..topologies.topology import Ints, Topology, distinct
+from .hops import Strict
 from .rules import Rivalry, Rule, rival_batches, rivalry_of
 
 _CENTERS = 64
@@ -24,6 +25,8 @@ def lower_bound(topology: Topology, rule: Rule, parent: Ints | None = None, at_m
         search.best = int((np.bincount(above, minlength=len(parent)) + (parent >= 0)).max()) + 1
     totals = np.concatenate(([0], np.cumsum(degrees[topology.indices])))
     crowding = degrees + np.diff(totals[topology.indptr])
+    if rule.counts_hops and rule.hops >= 3:
+        search.best = max(search.best, _widest_ball(topology, int(crowding.argmax()), rule.hops))
     searched = np.zeros(len(topology), dtype=bool)
     pairs = 0
     for center in np.argsort(-crowding, kind="stable")[:_CENTERS]:
@@ -38,6 +41,13 @@ def lower_bound(topology: Topology, rule: Rule, parent: Ints | None = None, at_m
             search.extend(masks, size=1)
             pairs += cost
     return search.best
+
+
+def _widest_ball(topology: Topology, center: int, hops: int) -> int:
+    """A clique found with no search, for the densest networks: the nodes within half the hops of a node or a link."""
+    half, neighbors = Strict(topology, hops // 2), topology.neighbors(center)
+    partners = neighbors[:: len(neighbors) // 8 + 1].tolist() if hops % 2 else []
+    return max(len(distinct(half.rivals(np.array([center, other]))[1])) for other in [center, *partners])
 
 
 def _adjacency_masks(rivalry: Rivalry, nodes: Ints) -> tuple[list[int], int]:

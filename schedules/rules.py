@@ -90,7 +90,7 @@ def rivalry_of(topology: Topology, rule: Rule, parent: Ints | None) -> Rivalry:
 
 def rival_batches(rivalry: Rivalry, nodes: Ints) -> Iterator[tuple[Ints, Ints]]:
     """`rivalry.rivals(nodes)` in pieces of about 100,000 pairs, so that memory stays flat."""
-    start, size = 0, 16
+    start, size = 0, 1
     while start < len(nodes):
         node, rival = rivalry.rivals(nodes[start : start + size])
         yield node, rival

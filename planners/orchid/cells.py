@@ -11,7 +11,7 @@ import numpy as np
 
 from ...agents.lattice import Lattice
 from ...schedules.physical import Sinr, check_links_decodable, longest_link, placed
-from ...topologies.errors import InputError
+from ...topologies.errors import InputError, log
 from ...topologies.geometry import SLACK
 from ...topologies.topology import Ints, Topology
 from ..options import Draft, Task
@@ -58,6 +58,11 @@ def make(task: Task) -> Draft:
     }
     representatives = [topology.labels[node] for node in np.flatnonzero(rank == 0).tolist()]
     details = {"cells": cells, **whole_cycle(layout, slots, sinks), "representatives": representatives}
+    if cells["empty"] and 2 * details["rerouted"] > len(topology):
+        log.warning(
+            f"{cells['empty']:,} of {cells['empty'] + occupied:,} cells are empty, so {details['rerouted']:,} nodes "
+            "cannot follow ORCHID's routes and take the quickest others; every reading still arrives in one cycle"
+        )
     return Draft(slots, details=details, chosen={"cell": width})
 
 

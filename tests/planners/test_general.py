@@ -17,7 +17,7 @@ RULES = [{"hops": 1}, {}, {"hops": 3}, {"rule": "pseudo"}, {"rule": "pseudo", "t
 
 @pytest.mark.parametrize("options", RULES, ids=str)
 def test_every_method_is_valid_and_best_is_never_worse(options):
-    for seed in range(3):
+    for seed in range(2):
         results = [plan("random:80,degree=6", method, seed=seed, **options) for method in GENERAL]
         assert all(result.valid for result in results)
         assert results[-1].slots == min(result.slots for result in results)

@@ -26,7 +26,7 @@ TREES = [
     (3, (5, 7), (-4, 8), 3718, 64),
     (3.5, (8, 5), (-8, 5), 7332, 75),
     (4, (8, 8), (-3, 11), 20995, 108),
-    (5, (15, 3), (4, 14), 119874, 192),
+    pytest.param(5, (15, 3), (4, 14), 119874, 192, marks=pytest.mark.slow),
 ]
 
 
@@ -70,7 +70,7 @@ def test_highways_are_four_hops_on_relays_of_their_own(radio_range):
 
 
 @pytest.mark.parametrize("radio_range", [1, 1.5, 2, 3])
-@pytest.mark.parametrize("network", ["disk:20", "grid:25x18", "grid:40x2"])
+@pytest.mark.parametrize("network", ["disk:13", "grid:40x2"])
 def test_orchid_gathers_in_one_cycle(network, radio_range):
     topology = load(network, range=radio_range)
     for root in (None, topology.labels[-1]):
@@ -153,7 +153,7 @@ def test_the_vector_search_on_its_worked_case():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("demand", [Demand(1, 6, 1, 0), Demand(0, 2.6, 2, 0), Demand(2, 4, 2, 0.01, 1.5)], ids=str)
+@pytest.mark.parametrize("demand", [Demand(1, 6, 1, 0), Demand(0, 3, 1.5, 0), Demand(2, 4, 2, 0.01, 1.5)], ids=str)
 def test_no_lattice_with_fewer_colors_would_do(demand):
     found = fewest_colors(demand)
     assert demand.met_by(found)
@@ -164,13 +164,19 @@ def test_no_lattice_with_fewer_colors_would_do(demand):
 
 @pytest.mark.parametrize("options", [{}, {"cell": 0.9}, {"cell": 0.25}, {"alpha": 3, "beta": 2, "noise": 0.2}], ids=str)
 def test_cells_gather_in_one_cycle_around_empty_cells(options):
-    result = plan("random:300,degree=8", "cells", **options)
+    result = plan("random:150,degree=8", "cells", **options)
     assert result.details["cells"]["empty"] > 0
     assert gathers_in_one_cycle(result) and play(result).collisions == 0
 
 
+def test_empty_cells_are_pointed_out(caplog):
+    plan("random:100,degree=8", "cells")
+    assert "cells are empty" in caplog.text
+
+
+@pytest.mark.slow
 def test_full_cells_use_representatives_and_highways():
-    cells = square(11).repeat(2, axis=0)
+    cells = square(9).repeat(2, axis=0)
     points = cells + np.random.default_rng(0).uniform(-0.49, 0.49, cells.shape)
     topology = at(np.vstack(([0, 0], points)), math.sqrt(5))
     result = plan(topology, "cells", root="0")

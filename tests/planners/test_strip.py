@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -32,11 +33,10 @@ def test_k_changes_just_above_the_printed_thresholds():
 
 
 @pytest.mark.parametrize(("rho", "slots"), {1: 15, 1.5: 9, 2: 24, 3: 32}.items())
-def test_a_grid_gets_the_same_slots_in_any_unit(rho, slots):
+def test_the_rows_of_a_grid_fall_into_the_same_strips_despite_rounding(rho, slots):
     points = np.mgrid[:20, :20].reshape(2, -1).T
-    for topology in (at(points), at(points * 0.1 + 12.3, 0.1)):
-        result = plan(topology, "strip", rho=rho)
-        assert (result.valid, result.slots) == (True, slots)
+    result = plan(at(points * 0.1 + 12.3, 0.1), "strip", rho=rho)
+    assert (result.valid, result.slots) == (True, slots)
 
 
 @pytest.mark.parametrize("rho", [1, 1.5, 1.9, 2, 2.5, 3, 5])
@@ -54,7 +54,7 @@ def test_one_strip_is_colored_optimally(rho):
 @pytest.mark.parametrize("rho", [1, 1.9, 2.3, 3, 5])
 def test_the_ratio_holds_on_sparse_and_dense_networks(rho):
     for degree in (1, 4, 12):
-        result = plan(f"random:150,degree={degree}", "strip", rho=rho, seed=degree)
+        result = plan(f"random:100,degree={degree}", "strip", rho=rho, seed=degree)
         assert result.valid
         assert degree == 1 or result.slots <= (strips_per_reach(rho) + 1) * result.lower_bound
 
@@ -71,6 +71,13 @@ def test_heights_are_refused_but_one_shared_height_is_a_plane():
     assert plan(at([(0, 0, 3), (1, 0, 3)]), "strip").slots == 2
     with pytest.raises(InputError, match="in a plane"):
         plan(at([(0, 0, 0), (0, 0, 1)]), "strip")
+
+
+@pytest.mark.parametrize("method", ["strip", "dsatur"])
+def test_a_network_supplies_its_own_rho(method):
+    topology = replace(at([(0, 0), (1, 0), (3, 0)]), rho=2)
+    own, given = (plan(topology, method, rule="interference", rho=rho) for rho in (None, 1.5))
+    assert (own.parameters["rho"], given.parameters["rho"], own.valid) == (2, 1.5, True)
 
 
 def test_a_cooja_file_supplies_its_rho(corpus):

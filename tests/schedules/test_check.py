@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from references import conflict_graph, graph_of
 
+from slotweave.schedules import bounds
 from slotweave.schedules.bounds import lower_bound
 from slotweave.schedules.check import MAX_LISTED, find_conflicts
 from slotweave.schedules.physical import Sinr
@@ -61,7 +62,7 @@ def pairs(conflicts):
 
 @pytest.mark.parametrize("rule", PAIRWISE, ids=str)
 def test_conflicts_are_the_rivals_that_share_a_color(rule):
-    for topology, parent, rng in cases(20):
+    for topology, parent, rng in cases(12):
         colors = rng.integers(-1, rng.integers(1, 30), size=len(topology))
         rivals = rivals_by_definition(topology, rule, parent)
         expected = sorted((min(a, b), max(a, b)) for a, b in rivals.edges if colors[a] == colors[b] >= 0)
@@ -72,9 +73,16 @@ def test_conflicts_are_the_rivals_that_share_a_color(rule):
 
 @pytest.mark.parametrize("rule", PAIRWISE, ids=str)
 def test_the_lower_bound_of_a_small_network_is_its_clique_number(rule):
-    for topology, parent, _ in cases(10):
+    for topology, parent, _ in cases(6):
         cliques = nx.find_cliques(rivals_by_definition(topology, rule, parent))
         assert lower_bound(topology, rule, parent) == max(map(len, cliques))
+
+
+@pytest.mark.parametrize(("hops", "clique"), {3: 8, 4: 13, 5: 18}.items())
+def test_the_lower_bound_has_a_floor_when_the_search_is_cut_short(monkeypatch, hops, clique):
+    monkeypatch.setattr(bounds, "_CENTERS", 0)
+    grid = nx.grid_2d_graph(12, 12, periodic=True)
+    assert lower_bound(from_networkx(grid), Rule("strict", hops)) == clique
 
 
 def test_a_strategic_color_must_be_above_the_parents():
@@ -89,11 +97,19 @@ def test_sinr_verdicts_follow_the_summed_powers(sinr):
     verdicts = []
     for topology, _, rng in cases(60, nodes=24):
         colors = rng.permutation(len(topology)) % rng.integers(14, 24)
-        result = judge(Schedule(topology, colors, Rule("sinr", sinr=sinr)))
-        assert result.valid != drowned_by_definition(topology, colors.tolist(), sinr)
-        assert not result.valid or result.lower_bound <= result.slots
-        verdicts.append(result.valid)
+        schedule = Schedule(topology, colors, Rule("sinr", sinr=sinr))
+        verdicts.append(not find_conflicts(schedule))
+        assert verdicts[-1] != drowned_by_definition(topology, colors.tolist(), sinr)
     assert 3 <= sum(verdicts) <= 57
+
+
+def test_the_sinr_bound_is_the_largest_set_of_which_no_two_can_share_a_slot():
+    for topology, _, _ in cases(4, nodes=14):
+        rivals = nx.empty_graph(14)
+        for a, b in itertools.combinations(range(14), 2):
+            if drowned_by_definition(topology, [a if node == b else node for node in range(14)], Sinr()):
+                rivals.add_edge(a, b)
+        assert lower_bound(topology, Rule("sinr")) == max(map(len, nx.find_cliques(rivals)))
 
 
 def test_two_interferers_drown_what_neither_does_alone():

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from slotweave.emulator import run
 from slotweave.planners import plan
+from slotweave.schedules.check import find_conflicts
 from slotweave.schedules.physical import Sinr
 from slotweave.schedules.playback import PlayOptions, play, play_schedule
 from slotweave.schedules.result import judge
@@ -90,11 +91,11 @@ def test_the_radio_and_the_checker_agree(rule):
     verdicts = set()
     for seed in range(40):
         topology, rng = load("random:24,degree=3", seed=seed), np.random.default_rng(seed)
-        result = judge(Schedule(topology, rng.permutation(24) % rng.integers(14, 24), rule))
-        played = play(result)
-        assert result.valid == (played.collisions == 0)
+        schedule = Schedule(topology, rng.permutation(24) % rng.integers(14, 24), rule)
+        played, valid = play_schedule(schedule, {}, "beacon", PlayOptions()), not find_conflicts(schedule)
+        assert valid == (played.collisions == 0)
         assert played.delivered + played.collisions == played.sent
-        verdicts.add(result.valid)
+        verdicts.add(valid)
     assert verdicts == {True, False}
 
 

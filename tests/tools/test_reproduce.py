@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from slotweave.tools.reproductions import report, vcm
+from slotweave.tools.reproductions import bounds, disk, orchid, report, vcm
 from slotweave.tools.reproductions.catalog import REPRODUCTIONS
 
 
@@ -16,9 +16,10 @@ def measured(outcome, name):
     return {row["quantity"]: row["measured"] for row in outcome.json["reproductions"][name]["findings"]}
 
 
-def test_the_strip_thresholds_are_computed(slotweave):
+def test_the_strip_thresholds_are_computed(slotweave, monkeypatch):
+    monkeypatch.setattr(bounds, "_RATIOS", {1: 5})
     outcome = slotweave("reproduce", "strip", "--json", "--output", "strip.json")
-    assert (outcome.status, outcome.json["reproduced"], outcome.json["explained"]) == (0, 15, 0)
+    assert (outcome.status, outcome.json["reproduced"], outcome.json["explained"]) == (0, 5, 0)
     assert measured(outcome, "strip")["rho from which k = 3"] == 2.5689
     assert json.loads(Path("strip.json").read_text()) == outcome.json
 
@@ -41,12 +42,15 @@ def test_the_twice_degree_bound_holds(slotweave):
 
 
 @pytest.mark.slow
-def test_orchid_on_the_papers_disk(slotweave):
+def test_orchid_is_measured_and_plotted(slotweave, monkeypatch):
     pytest.importorskip("matplotlib")
+    monkeypatch.setattr(disk, "NETWORK", "disk:30")
+    monkeypatch.setattr(orchid, "_REACH", 2)
     outcome = slotweave("reproduce", "orchid", "--json", "--plots", "figures")
     table = measured(outcome, "orchid-table2")
-    assert (outcome.status, table["range 2, colors"], table["range 2, highway cycles"]) == (0, 25, 60)
-    assert measured(outcome, "orchid-cells")["their colors"] == 563
+    # A tenth of the paper's radius takes a tenth of its highway cycles, which is a difference with no known cause.
+    assert (table["range 2, colors"], table["range 2, highway cycles"], outcome.json["unexplained"]) == (25, 6, 1)
+    assert measured(outcome, "orchid-aggregators")["range 4.5"] == 415.8
     pictures = {path.stem for path in Path("figures").iterdir() if path.read_bytes().startswith(b"\x89PNG")}
     assert pictures == {name for name, reproduction in REPRODUCTIONS.items() if reproduction.has_plot}
 

@@ -1,6 +1,7 @@
 """The table and the figures of the ORCHID paper."""
 
 import math
+from itertools import product
 from statistics import fmean
 
 import numpy as np
@@ -16,6 +17,9 @@ from .report import Finding, Plot, Report, Sample, claim, exactly, one_draw, ste
 
 _TABLE_2 = {2: (25, 62, 60), 3: (68, 16, 39), 4: (112, 9, 30), 5: (198, 5, 23)}
 """By range: colors, IRCO's cycles, highway cycles."""
+
+_REACH = 8
+"""In cells: how far the search for VCM++ vectors goes."""
 
 _RANGE = "radio range (grid steps)"
 _FOURTEEN = "With 13 slots, data makes one step in a highway cycle, not the two that the paper's cycle counts need."
@@ -119,9 +123,9 @@ def vector_search(sample: Sample) -> Report:
     """The paper gives no figures for VCM++, so this is its search on one radio: alpha 4, beta 10, noise 0.00001."""
     scores = {}
     with step("VCM++ at each reach"):
-        for square in sorted({x * x + y * y for x in range(1, 9) for y in range(x + 1) if x * x + y * y <= 64}):
-            if lattice := fewest_colors(Demand(math.sqrt(square), alpha=4, beta=10, noise=1e-5)):
-                scores[math.sqrt(square)] = math.pi * square / lattice.colors, lattice
+        for reach in sorted({math.hypot(x, y) for x, y in product(range(1, _REACH + 1), range(_REACH))}):
+            if reach <= _REACH and (lattice := fewest_colors(Demand(reach, alpha=4, beta=10, noise=1e-5))):
+                scores[reach] = math.pi * reach**2 / lattice.colors, lattice
     reach, (score, lattice) = max(scores.items(), key=lambda item: item[1][0])
     findings = [
         Finding("best vectors", None, f"{lattice.u1}, {lattice.u2}"),

@@ -159,6 +159,7 @@ def test_a_mistake_is_reported_before_anything_runs(sweep, text, message):
     [
         "--workers 0",
         "--workers 2 --scheduler tcp://127.0.0.1:1",
+        "--scheduler 127.0.0.1:no:port",
         "--check --workers 2",
         "--output s.toml",
         "--output none/s.csv",

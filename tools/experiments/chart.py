@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import StrMethodFormatter
 
 from ...topologies.errors import InputError
@@ -54,7 +55,7 @@ def draw(sweep: Sweep, summaries: Sequence[Summary]) -> Figure:
     across = min(len(sweep.measures), _PANELS_ACROSS)
     down = math.ceil(len(sweep.measures) / across)
     height = 3.8 if sweep.against else min(1.2 + 0.3 * len(series), 40)
-    figure = Figure(figsize=(2 + 4.2 * across, height * down), layout="constrained")
+    figure = Figure(figsize=(2 + 4.2 * across, height * down), layout=ConstrainedLayoutEngine(wspace=0.06))
     for number, measure in enumerate(sweep.measures):
         axes = figure.add_subplot(down, across, number + 1)
         if sweep.against:

@@ -1,6 +1,7 @@
 """Perform runs on a Dask cluster, one task for each. The files that a run names travel with it."""
 
 import asyncio
+import logging
 import time
 from collections.abc import Generator, Iterable, Sequence
 from hashlib import sha256
@@ -11,42 +12,30 @@ from typing import Any
 from distributed import Client, Future, KilledWorker, get_worker
 
 from ...emulator import ShardError
-from ...emulator.cluster import edition
-from ...topologies.errors import InputError
+from ...emulator.cluster import Cluster
+from ...emulator.launchers import LOOPBACK
+from ...emulator.loop import complete
+from ...emulator.options import Options
 from ...topologies.output import atomic
 from .runs import Outcome, Run, failure, perform
 
-_ANSWER_SECONDS = 8
 _DESERTED_SECONDS = 60
 """How long the cluster may be without workers while it replaces one that died."""
 
 
 def connect(address: str) -> Client:
-    """A client of a cluster whose workers all run this release."""
-    try:
-        client = Client(address, set_as_default=False, timeout=_ANSWER_SECONDS)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"cannot connect to a Dask scheduler at {address}: {error}") from None
-    try:
-        _check_workers(client, address)
-    except BaseException:
-        client.close()
-        raise
-    return client
+    """A client of a cluster that has workers, all of them running this release."""
 
+    async def check() -> None:
+        cluster = Cluster(Options(scheduler=address, bind=LOOPBACK))
+        try:
+            await cluster.find_hosts()
+        finally:
+            await cluster.close()
 
-def _check_workers(client: Any, address: str) -> None:
-    try:
-        editions = client.run(edition, callback_timeout=2 * _ANSWER_SECONDS)
-    except (ImportError, AttributeError) as error:
-        raise ShardError(f"a worker of the cluster at {address} has no usable slotweave ({error})") from None
-    except OSError:
-        raise ShardError(f"a worker of the cluster at {address} does not answer") from None
-    if not editions:
-        raise InputError(f"the Dask cluster at {address} has no workers")
-    for worker, theirs in editions.items():
-        if theirs != edition():
-            raise ShardError(f"version mismatch: the worker at {worker} has {theirs}, and this host has {edition()}")
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it adds a traceback to a lost connection
+    complete(check())
+    return Client(address, set_as_default=False)
 
 
 def on_cluster(runs: Sequence[Run], client: Client) -> Generator[tuple[int, Outcome]]:

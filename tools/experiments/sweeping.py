@@ -7,7 +7,7 @@ from functools import cache
 from hashlib import file_digest, sha256
 from pathlib import Path
 
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from ...topologies.errors import InputError, log
 from ..summary import count
@@ -49,7 +49,7 @@ class Backlog:
         names = {name: None for point, run in self._wanted.values() for name in (*point.given, *run.settings)}
         inputs = [self._inputs(run) for _, run in missing]
         self._results.prepare(names, self._stands)
-        columns = (BarColumn(), MofNCompleteColumn(), "runs in", TimeElapsedColumn(), "left", TimeRemainingColumn())
+        columns = (BarColumn(), MofNCompleteColumn(), "runs,", TimeRemainingColumn(), "left")
         progress = Progress(*columns, console=console(stderr=True), transient=True, disable=not sys.stderr.isatty())
         with progress, closing(perform([run for _, run in missing])) as outcomes:
             bar = progress.add_task("", total=self.total, completed=self.total - len(missing))

@@ -10,7 +10,7 @@ from ...schedules.playback import Playback, PlayOptions, play_schedule
 from ...schedules.rules import Rule
 from ...schedules.schedule import Schedule
 from ...topologies import load
-from .report import step
+from .report import QUICK, step
 
 NETWORK = "disk:300"
 _RULE = Rule("strict", grid.HOPS)
@@ -63,6 +63,6 @@ def played_order(radio_range: float) -> Playback:
         return play_schedule(Schedule(layout.topology, trial.slots, _RULE, trial.parent), {}, "gather", PlayOptions())
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=len(QUICK.ranges))
 def _layout(radio_range: float) -> tuple[Layout, list[int]]:
     return grid.lay_out(Task(load(NETWORK, range=radio_range), _RULE, [], Options()), "ORCHID")

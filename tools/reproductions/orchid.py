@@ -56,8 +56,8 @@ def delay(sample: Sample) -> Report:
     findings = [
         exactly("estimate of the model", 14.05, round(model, 2)),
         exactly("its error at range 3000, %", 1.5, round(100 * (1 - _one_step(3000) / model), 1)),
-        claim("most delay, shortest", "below 12", round(max(shortest), 1), max(shortest) < 12),
-        claim("most delay, greedy", "below 12", round(max(greedy), 1), max(greedy) < 12, above),
+        claim("most delay, shortest", "below 12", round(max(shortest), 2), max(shortest) < 12),
+        claim("most delay, greedy", "below 12", round(max(greedy), 2), max(greedy) < 12, above),
     ]
     why = "The saving over greedy routing varies with the pattern, and is small where a node has few neighbors."
     for radio_range, best, local in zip(sample.ranges, shortest, greedy, strict=True):

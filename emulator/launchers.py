@@ -16,8 +16,9 @@ from ..transport.endpoint import Address, open_socket
 from .errors import ShardError
 from .options import Options
 from .shard import Shard
-from .station import SILENT_SECONDS, Orders, Station
+from .station import Orders, Station
 
+_START_SECONDS = 24
 LOOPBACK = "127.0.0.1"
 WILDCARDS = {"0.0.0.0": LOOPBACK, "::": "::1"}
 
@@ -125,7 +126,7 @@ class Processes:
         for number, each in enumerate(orders):
             try:
                 briefing = asyncio.to_thread(self._brief, number, pickled(each))
-                addresses.append(await asyncio.wait_for(briefing, SILENT_SECONDS + len(orders)))
+                addresses.append(await asyncio.wait_for(briefing, _START_SECONDS + len(orders)))
             except TimeoutError:
                 raise ShardError(f"shard {number} is frozen: its process did not finish starting") from None
         return addresses

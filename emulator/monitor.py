@@ -122,9 +122,7 @@ class Monitor:
         for links, undone, done in ((change.down, self._added, self._removed), (change.up, self._removed, self._added)):
             for link in links:
                 (undone.remove if link in undone else done.add)(link)
-        weights, links = np.array([len(self.topology), 1]), self.topology.links()
-        down, up = (np.array(pairs, dtype=np.int64).reshape(-1, 2) for pairs in (change.down, change.up))
-        self.topology = self.topology.relinked(np.vstack((links[~np.isin(links @ weights, down @ weights)], up)))
+        self.topology = self.topology.edited(change.down, change.up)
         self.colors[list(change.stop)] = UNDECIDED
         self.decided = int((self.colors != UNDECIDED).sum())
         self.absent = self.absent.union(change.stop).difference(change.start)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,12 +9,12 @@ import numpy as np
 from ..agents import Agent, Params
 from ..agents.lattice import MAX_REACH, optimal_lattice
 from ..agents.ranks import BY_POSITION
+from ..schedules.choices import check_one_root_each, choose_tree, find_roots
 from ..schedules.rules import Rule, check_conflict_count
-from ..topologies.errors import InputError, log, unknown
+from ..topologies.errors import InputError, log
 from ..topologies.grids import fit_grid
 from ..topologies.topology import Floats, Ints, Topology, label_of
-from ..topologies.tree_files import read_tree
-from ..topologies.trees import ROOT, TREES, build_tree, depths, roots_of, tree_from_parents
+from ..topologies.trees import ROOT, depths, roots_of
 from ..transport.faults import Faults
 from .events import Change, changes_of, read_events
 from .options import Options
@@ -150,22 +149,12 @@ def _params(method: str, described: Protocol, topology: Topology, rule: Rule, op
 
 
 def _tree(topology: Topology, options: Options) -> Ints:
-    tree = "bfs" if options.tree is None else options.tree
-    chosen = [] if options.root is None else [topology.find(options.root, "--root")]
-    if tree == "flood":
-        parent = np.arange(len(topology))
-        parent[roots_of(topology, chosen)] = ROOT
-        return parent
-    if isinstance(tree, str) and tree in TREES:
-        return build_tree(topology, tree, chosen, options.seed)
-    if isinstance(tree, Mapping):
-        parent = tree_from_parents(topology, tree, "the tree")
-    elif isinstance(tree, str | Path) and (Path(tree).suffix or Path(tree).exists()):
-        parent = read_tree(topology, tree)
-    else:
-        raise unknown("--tree", tree, [*TREES, "flood", "FILE.json"])
-    if chosen and parent[chosen[0]] != ROOT:
-        raise InputError(f'--root "{topology.labels[chosen[0]]}" has a parent in the given tree')
+    roots = find_roots(topology, options.root)
+    if options.tree != "flood":
+        return choose_tree(topology, options.tree, roots, options.seed)
+    check_one_root_each(topology, roots)
+    parent = np.arange(len(topology))
+    parent[roots_of(topology, roots)] = ROOT
     return parent
 
 

@@ -82,7 +82,9 @@ def _task(topology: Topology, name: str, options: Options) -> Task:
 
 
 def _parameters(task: Task) -> dict[str, Any]:
-    parameters: dict[str, Any] = {"rule": task.rule.name, **task.rule.parameters}
+    parameters: dict[str, Any] = {"topology": task.topology.name, "rule": task.rule.name, **task.rule.parameters}
+    if task.topology.range is not None:
+        parameters["range"] = task.topology.range
     if isinstance(tree := task.options.tree, Mapping):
         parameters["tree"] = {label_of(node): None if up is None else label_of(up) for node, up in tree.items()}
     elif isinstance(tree, str | Path):

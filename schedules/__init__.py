@@ -1,5 +1,7 @@
 """Schedules: their rules, their check, their files and their playback."""
 
+from .files import save
+from .playback import Playback, play
 from .result import Result
 
-__all__ = ["Result"]
+__all__ = ["Playback", "Result", "play", "save"]

@@ -21,8 +21,9 @@ def lower_bound(topology: Topology, rule: Rule, parent: Ints | None = None, at_m
     )
     search = _CliqueSearch(int(degrees.max()) + 1 if whole_neighborhoods else 1)
     if rule.name == "pseudo" and parent is not None:
-        above = parent[parent >= 0]
-        search.best = int((np.bincount(above, minlength=len(parent)) + (parent >= 0)).max()) + 1
+        links = topology.links()  # an event may have taken a tree link away
+        in_tree = links[(parent[links] == links[:, ::-1]).any(axis=1)]
+        search.best = int(np.bincount(in_tree.ravel(), minlength=1).max()) + 1
     totals = np.concatenate(([0], np.cumsum(degrees[topology.indices])))
     crowding = degrees + np.diff(totals[topology.indptr])
     if rule.counts_hops and rule.hops >= 3:

@@ -82,7 +82,7 @@ def choose_tree(
     elif isinstance(tree, Path) or (isinstance(tree, str) and (not tree.isalpha() or Path(tree).exists())):
         parent = read_tree(topology, tree)
     else:
-        raise unknown("tree", tree, [*TREES, "a file"])
+        raise unknown("--tree", tree, [*TREES, "a file", "or flood for a run"])
     for root in roots:
         if parent[root] != ROOT:
             raise InputError(f'--root "{topology.labels[root]}" is not a root of the tree that --tree gives')

@@ -51,7 +51,7 @@ def test_no_source_file_passes_350_lines():
         "agents": "Agent Params Place",
         "emulator": "AgentError Emulation ShardError arun run",
         "planners": "plan",
-        "schedules": "Result",
+        "schedules": "Playback Result play save",
         "topologies": "InputError Topology from_networkx load to_networkx",
         "tools": "",
         "transport": "",

@@ -22,7 +22,7 @@ Source = Annotated[
     typer.Argument(
         metavar="TOPOLOGY",
         help="A file, - for standard input, or a generator: grid:20x20, disk:30, random:500,degree=10, "
-        "gnp:200,p=0.05, path:N, ring:N, star:N, tree:N.",
+        "gnp:200,p=0.05, path:N, ring:N, star:N, tree:N, reduction:HOPS:TOPOLOGY.",
     ),
 ]
 Range = Annotated[float | None, option("--range", "R", "Link nodes that are at most this far apart.", NETWORK)]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..schedules.choices import RuleOptions, choose_tree, find_roots
-from ..schedules.files import read_schedule
+from ..schedules.files import SavedSchedule, read_schedule
 from ..schedules.rules import Rule
 from ..schedules.schedule import Schedule
 from ..topologies import InputError, Topology
@@ -43,11 +43,9 @@ def open_schedule(topology: Topology, path: str | Path, flags: ScheduleFlags, *,
     rule = flags.choose_rule(topology, _claimed_rule(topology, saved.document, path, flags.rule))
     if flags.names_tree and not (rule.needs_tree or uses_tree):
         raise InputError(f"{'--root' if flags.tree is None else '--tree'} does not apply to the {rule.name} rule")
-    if saved.absent:
-        links = topology.links()
-        topology = topology.relinked(links[~np.isin(links, list(saved.absent)).any(axis=1)])
+    topology = _after_events(topology, saved, path)
     links = saved.document.get("links")
-    if type(links) is int and links != topology.link_count and not saved.absent:
+    if type(links) is int and links != topology.link_count:
         log.warning(
             f"{path} was made for a network of {links:,} links, and this one has {topology.link_count:,}; "
             "are --range and --seed the same?"
@@ -56,6 +54,24 @@ def open_schedule(topology: Topology, path: str | Path, flags: ScheduleFlags, *,
     if flags.names_tree:
         parent = choose_tree(topology, flags.tree, find_roots(topology, flags.root), flags.seed, parent)
     return Opened(Schedule(topology, saved.colors, rule, parent, saved.absent), saved.document)
+
+
+def _after_events(topology: Topology, saved: SavedSchedule, path: str | Path) -> Topology:
+    """The network that a run ended on. That differs from the user's, so a warning says how."""
+    edits = []
+    for key in ("links_removed", "links_added"):
+        pairs = saved.document.get(key, [])
+        if not isinstance(pairs, list) or not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
+            raise InputError(f"{path}: {key} must be a list of pairs of nodes")
+        edits.append([[topology.find(str(node), f"{path}: node") for node in pair] for pair in pairs])
+    if not (saved.absent or any(edits)):
+        return topology
+    log.warning(
+        f"{path} is for the network as its events left it: {len(edits[0]):,} link(s) removed, "
+        f"{len(edits[1]):,} added, {len(saved.absent):,} node(s) off"
+    )
+    links = topology.edited(*edits).links()
+    return topology.relinked(links[~np.isin(links, list(saved.absent)).any(axis=1)])
 
 
 def _claimed_rule(topology: Topology, document: dict[str, Any], path: str | Path, asked: str | None) -> Rule:

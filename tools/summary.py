@@ -1,12 +1,13 @@
 """A result, for a person to read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rich.text import Text
 
 from ..schedules import Result
 from ..schedules.check import MAX_LISTED
+from ..topologies import Topology
 from .terminal import console, visible
 
 _SHOWN = 8
@@ -17,14 +18,25 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def print_summary(result: Result) -> None:
-    topology, out = result.schedule.topology, console()
-    size = f"{count(result.nodes, 'node')}, {count(result.links, 'link')}"
-    out.print(Text.assemble((visible(result.method), "bold"), f" on {visible(topology.name)}: {size}"))
-    rows = [("verdict", _verdict(result)), *((name, Text(visible(text))) for name, text in _rows(result))]
+def size_of(topology: Topology) -> str:
+    return f"{count(len(topology), 'node')}, {count(topology.link_count, 'link')}"
+
+
+def print_rows(subject: str, rest: str, rows: Sequence[tuple[str, str | Text]]) -> None:
+    """A heading with its subject in bold, and named values below it."""
+    console().print(Text.assemble((visible(subject), "bold"), visible(rest)))
     width = max(len(name) for name, _ in rows) + 2
     for name, text in rows:
-        out.print(Text.assemble("  ", (name.ljust(width), "dim"), text))
+        console().print(
+            Text.assemble("  ", (name.ljust(width), "dim"), visible(text) if isinstance(text, str) else text)
+        )
+
+
+def print_summary(result: Result) -> None:
+    topology = result.schedule.topology
+    print_rows(
+        result.method, f" on {topology.name}: {size_of(topology)}", [("verdict", _verdict(result)), *_rows(result)]
+    )
 
 
 def _verdict(result: Result) -> Text:

@@ -113,6 +113,12 @@ class Topology:
         indptr, indices = _compress(len(self), np.asarray(links, dtype=np.int64).reshape(-1, 2))
         return replace(self, indptr=indptr, indices=indices)
 
+    def edited(self, removed: ArrayLike, added: ArrayLike) -> Self:
+        """The same nodes, without some links and then with others."""
+        gone, new = (np.sort(np.asarray(pairs, dtype=np.int64).reshape(-1, 2)) for pairs in (removed, added))
+        weights, links = np.array([len(self), 1]), self.links()
+        return self.relinked(np.vstack((links[~np.isin(links @ weights, gone @ weights)], new)))
+
     def matrix(self) -> Any:
         """The adjacency matrix, as a scipy sparse array."""
         from scipy.sparse import csr_array

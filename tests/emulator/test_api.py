@@ -158,7 +158,7 @@ def test_misuse_of_the_agent_api_is_named(action, cause):
         ({"network": nx.Graph()}, "no nodes"),
         ({"protocol": "dband", "tree": {0: 1, 1: 0, 2: 1}}, "not a tree"),
         ({"protocol": "dband", "tree": {1: 0, 2: 0}}, "not its neighbor"),
-        ({"protocol": "dband", "tree": {1: 0, 2: 1}, "root": 2}, "has a parent"),
+        ({"protocol": "dband", "tree": {1: 0, 2: 1}, "root": 2}, "is not a root"),
         ({"network": "star:30000"}, "over the limit"),
     ],
 )

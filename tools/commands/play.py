@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .. import flags, rule_flags
-from ..terminal import console, print_json, visible, working
+from ..terminal import print_json, working
 
 if TYPE_CHECKING:
     from ...schedules.playback import Playback
@@ -69,18 +69,16 @@ def play(
 def _print(played: "Playback", sound: bool, subject: str) -> None:
     from rich.text import Text
 
-    from ..summary import count
+    from ..summary import count, print_rows
 
     packets = count(played.sent, "reading" if played.traffic == "gather" else "packet")
     on_tree = "" if played.tree_collisions is None else f" ({played.tree_collisions:,} on tree links)"
     rows = {
-        "delivered": (f"{played.delivered:,} of {packets}", "bold green" if sound else "bold red"),
+        "delivered": Text(f"{played.delivered:,} of {packets}", "bold green" if sound else "bold red"),
         "collisions": f"{played.collisions:,}{on_tree}",
         "delay": f"mean {played.mean_delay:,.1f}, most {count(played.max_delay, 'slot')}",
         "cycles": f"{played.cycles:,} of {count(played.frame, 'slot')}",
         "energy": f"{count(played.energy, 'awake slot')}, {count(played.transmissions, 'transmission')}",
         "radio": played.radio,
     }
-    console().print(Text.assemble((played.traffic, "bold"), f" over {visible(subject)}"))
-    for name, text in rows.items():
-        console().print(Text.assemble("  ", (name.ljust(12), "dim"), text))
+    print_rows(played.traffic, f" over {subject}", list(rows.items()))

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from .. import flags
-from ..terminal import console, print_json, visible, working
+from ..terminal import print_json, working
 
 if TYPE_CHECKING:
     from ...topologies import Topology
@@ -81,10 +81,8 @@ def _facts(network: "Topology") -> dict[str, Any]:
 
 
 def _print_facts(network: "Topology", facts: dict[str, Any]) -> None:
-    from rich.text import Text
-
     from ...topologies.text import quoted
-    from ..summary import count
+    from ..summary import print_rows, size_of
 
     split = " (largest {largest_component:,}, isolated nodes {isolated:,})" * (facts["components"] > 1)
     rows = {
@@ -97,7 +95,4 @@ def _print_facts(network: "Topology", facts: dict[str, Any]) -> None:
         rows["extent"] = " x ".join(f"{extent:g}" for extent in extents)
     if network.range is not None:
         rows["range"] = f"{network.range:g}" + (f", interference at {network.rho:g} times that" if network.rho else "")
-    size = f"{count(len(network), 'node')}, {count(network.link_count, 'link')}"
-    console().print(Text.assemble((visible(network.name), "bold"), f": {size}"))
-    for name, text in rows.items():
-        console().print(Text.assemble("  ", (name.ljust(12), "dim"), visible(text)))
+    print_rows(network.name, f": {size_of(network)}", list(rows.items()))

@@ -31,7 +31,7 @@ class Terminal:
         self._stream = pyte.ByteStream(self.screen) if emulate else None
         self.resize(*size)
         inherited = {name: value for name, value in os.environ.items() if name not in _OVERRULED}
-        modern = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "LC_ALL": "C.UTF-8"}
+        modern = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "LC_ALL": "C.UTF-8", "OPENBLAS_NUM_THREADS": "1"}
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, *map(str, arguments)],
             **dict.fromkeys(("stdin", "stdout", "stderr"), self._slave) | streams,

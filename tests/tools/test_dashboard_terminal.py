@@ -78,10 +78,9 @@ def test_keys_pause_step_and_change_the_pace_and_the_summary_stays():
     ("end", "status", "last_line"),
     [
         (lambda terminal: terminal.press("q"), 130, "the run was interrupted"),
-        pytest.param(lambda terminal: terminal.press("\x03"), 130, "the run was interrupted", marks=pytest.mark.slow),
         (lambda terminal: terminal.process.terminate(), -signal.SIGTERM, "DEGREE degree=1"),
     ],
-    ids=("q", "Ctrl-C", "SIGTERM"),
+    ids=("q", "SIGTERM"),
 )
 def test_an_early_end_restores_the_terminal_and_leaves_a_trace(slotweave, end, status, last_line):
     with Terminal("run", "path:5", *HELD, "--trace", "run.trace") as terminal:
@@ -127,7 +126,7 @@ def test_no_color_and_no_unicode():
 
 
 @pytest.mark.slow
-def test_ctrl_z_gives_the_terminal_back_and_the_keys_work_with_a_piped_network():
+def test_ctrl_z_and_ctrl_c_give_the_terminal_back_and_keys_work_with_a_piped_network():
     with Terminal("run", "-", *HELD, stdin=subprocess.PIPE) as terminal:
         with terminal.process.stdin as pipe:
             pipe.write(b"source,target\na,b\nb,c\n")
@@ -136,7 +135,9 @@ def test_ctrl_z_gives_the_terminal_back_and_the_keys_work_with_a_piped_network()
         terminal.press("\x1a")  # with no shell above it, the system lets the command go on at once
         terminal.until(lambda text: terminal.raw.count(b"\x1b[?1049h") == 2 and "q quit" in text)
         assert terminal.raw.count(b"\x1b[?1049l") == 1
-        terminal.press("q")
+        terminal.press("nn")
+        terminal.until(in_round(1))
+        terminal.press("\x03")
         assert terminal.wait() == 130 and terminal.is_restored
 
 

@@ -17,7 +17,7 @@ from .screen import Screen
 
 _FRAME_SECONDS = 1 / 30
 _TICK_SECONDS = 0.25
-_LONGEST_PAUSE = 1.0
+_LONGEST_PAUSE = 2.0
 _DRAWING_SHARE = 0.025
 """The most of the processor that drawing takes from a run at full speed."""
 _SUMMARY_LINES, _STILL_HEIGHTS = 10, (8, 30)
@@ -36,6 +36,7 @@ class Dashboard:
         self._scene, self._pacer, self._screen = Scene(method, monitor), pacer, Screen()
         self._thread = threading.Thread(target=self._draw, name="slotweave-dashboard", daemon=True)
         self._over = self._quitting = self._finished = False
+        self._next_frame = 0.0, 0.0
 
     def __enter__(self) -> Self:
         screen = self._screen.__enter__()
@@ -73,19 +74,29 @@ class Dashboard:
         self._scene.phase, self._scene.bound, self._finished = outcome, bound or self._scene.bound, True
 
     def _draw(self) -> None:
-        screen, pacer, due, drawn = self._screen, self._pacer, 0.0, None
+        screen, drawn_size, drawn_steps, drawn_tick = self._screen, None, -1, -1
         while not self._over:
             screen.resume()
-            keys = screen.keyboard.read(_FRAME_SECONDS if drawn else 0)
+            keys = screen.keyboard.read(_FRAME_SECONDS if drawn_size else 0)
             for key in keys:
                 self._press(key)
-            now, size = time.monotonic(), screen.size
-            state = size, self._scene.steps, int(now / _TICK_SECONDS)
-            if not drawn or keys or screen.is_blank or size != drawn[0] or (state != drawn and now >= due):
-                start, drawn = time.thread_time(), state
-                screen.show(self._composer.live(*size, state[2], screen.last_printed, keys=screen.keyboard.works), size)
-                leisurely = pacer is not None and (pacer.paused or pacer.seconds > 0)
-                due = now + (0 if leisurely else min((time.thread_time() - start) / _DRAWING_SHARE, _LONGEST_PAUSE))
+            size, steps, tick = screen.size, self._scene.steps, int(time.monotonic() / _TICK_SECONDS)
+            is_due = tick != drawn_tick if steps == drawn_steps else self._can_afford_a_frame()
+            if is_due or keys or size != drawn_size or screen.is_blank:
+                start = time.thread_time()
+                screen.show(self._composer.live(*size, tick, screen.last_printed, keys=screen.keyboard.works), size)
+                if steps != drawn_steps:
+                    earned = self._work() + (time.thread_time() - start) / _DRAWING_SHARE
+                    self._next_frame = earned, time.monotonic() + _LONGEST_PAUSE
+                drawn_size, drawn_steps, drawn_tick = size, steps, tick
+
+    def _can_afford_a_frame(self) -> bool:
+        pacer, (earned, latest) = self._pacer, self._next_frame
+        return bool(pacer and (pacer.paused or pacer.seconds)) or self._work() >= earned or time.monotonic() >= latest
+
+    def _work(self) -> float:
+        """Seconds that the run has worked. Processor time keeps the share true on a busy machine, but omits shards."""
+        return time.monotonic() if self._scene.shards else time.process_time()
 
     def _press(self, key: str) -> None:
         if key == "q" and not self._quitting:

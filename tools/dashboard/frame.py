@@ -30,16 +30,22 @@ class Composer:
     def __init__(self, scene: Scene, look: Look, console: Console, pacer: Pacer | None) -> None:
         self._scene, self._look, self._console, self._pacer = scene, look, console, pacer
         self._canvas: tuple[tuple[int, int], Canvas] | None = None
+        self._middle: tuple[object, list[Line], Text] | None = None
+        """The map and the panel, kept while only the spinner turns."""
 
     def live(self, width: int, height: int, tick: int, printed: str, *, keys: bool) -> list[Line]:
         """Exactly `height` lines of `width` cells. `printed` is the last line of what is being held back."""
-        look, inner = self._look, width - 2
-        body, legend = self._body(inner, max(height - 4, 1))
-        above = max(0, height - 4 - len(body)) // 2
-        body = [[]] * above + body + [[]] * (height - 4 - above - len(body))
-        note = self._sides(legend, Text(look.text(printed), look.notice), inner)
-        lines = [self._title(inner, tick), [], *body, note, self._keys(inner, keys)]
-        return [Segment.adjust_line_length([Segment(" "), *line], width) for line in lines[:height]]
+        inner, tall = width - 2, max(height - 4, 1)
+        state = width, tall, self._scene.steps, self._scene.phase
+        if self._middle is None or self._middle[0] != state:
+            body, legend = self._body(inner, tall)
+            self._middle = state, [_padded(line, width) for line in (body + [[]] * tall)[:tall]], legend
+        _, middle, legend = self._middle
+        note = self._sides(legend, Text(self._look.text(printed), self._look.notice), inner)
+        title, gap, *foot = (
+            _padded(line, width) for line in (self._title(inner, tick), [], note, self._keys(inner, keys))
+        )
+        return [title, gap, *middle, *foot][:height]
 
     def still(self, width: int, height: int) -> list[Line]:
         """The picture that stays behind, in at most `height` lines."""
@@ -122,3 +128,7 @@ class Composer:
         text = text.copy()
         text.truncate(max(width, 0), overflow="ellipsis" if self._look.unicode and width > 0 else "crop", pad=True)
         return list(Segment.apply_style(text.render(self._console), self._console.get_style(text.style)))
+
+
+def _padded(line: Line, width: int) -> Line:
+    return Segment.adjust_line_length([Segment(" "), *line], width)

@@ -13,8 +13,10 @@ _BASIC_COLORS = (6, 3, 13, 2, 12, 11, 5, 14, 4, 10)
 """Those of a 16-color terminal that are neither red nor gray."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Look:
+    """It is hashed by identity, since it is part of a cache key for every cell of the map."""
+
     unicode: bool = True
     colors: str | None = "truecolor"
     """Rich's name for the color system, or None for no color."""

@@ -86,8 +86,8 @@ class Oserena(Ranked):
         return [node for rank, node in filter(None, (*sight.contenders, sight.floor)) if rank > self.rank]
 
     def take_color(self, taken: int) -> None:
-        if self.params.rule == "strategic" and self.tree and self.tree.parent is not None:
-            parent_bit = int.from_bytes(self.heard[self.tree.parent][0].bitmap, "little")
+        if (parent := self.above()) is not None:
+            parent_bit = int.from_bytes(self.heard[parent][0].bitmap, "little")
             if not parent_bit:
                 return  # word that the parent is colored came by a faster path than its own
             taken |= parent_bit - 1
@@ -98,5 +98,5 @@ class Oserena(Ranked):
             return super().waiting_for()
         behind = [neighbor for neighbor, heard in self.heard.items() if len(heard) < self.params.hops]
         ahead = [] if behind else self.ahead(self.summarize(self.params.hops))
-        parent = [] if self.tree is None or self.tree.parent is None else [self.tree.parent]
+        parent = [node for node in (self.above(),) if node is not None]
         return {"a color": set(ahead)} if ahead else {"STATUS": behind or parent}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
@@ -19,11 +20,15 @@ BY_POSITION: dict[str, Callable[[tuple[float, ...], tuple[float, ...]], tuple[fl
 PRIORITIES = ("degree", *BY_POSITION, "random", "id", "descendants", "peel")
 
 
+@lru_cache(maxsize=64)
+def _keys(seeds: tuple[int, ...]) -> tuple[int, int]:
+    return divmod(int.from_bytes(blake2b(repr(seeds).encode(), digest_size=8).digest()), 2**32)
+
+
 def shuffled(number: int, *seeds: int) -> int:
     """A seeded permutation of the 32-bit integers. Each step is invertible, so it breaks every tie."""
-    key = blake2b(repr(seeds).encode(), digest_size=8).digest()
-    for half in (key[:4], key[4:]):
-        number = (number ^ int.from_bytes(half)) * 0x9E3779B1 & 0xFFFFFFFF
+    for key in _keys(seeds):
+        number = (number ^ key) * 0x9E3779B1 & 0xFFFFFFFF
         number = (number ^ number >> 15) * 0x85EBCA6B & 0xFFFFFFFF
         number ^= number >> 13
     return number
@@ -77,6 +82,10 @@ class Ranked(Agent):
             assert self.position and self.params.center
             return (*BY_POSITION[priority](self.position, self.params.center), tie_break)
         return -self.id if priority == "id" else self.score << 32 | tie_break
+
+    def above(self) -> int | None:
+        """The node whose color this one's must exceed: its parent, under the strategic rule."""
+        return self.tree.parent if self.tree and self.params.rule == "strategic" else None
 
     def under_parent(self, rank: Rank) -> Rank:
         """The strategic rule needs a parent to outrank its children. Subtree sizes do that; others get depth first."""

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .agent import Account, named
+from .agent import Account, least_free, named
 from .ranks import Rank, shuffled
 from .serena import Facts, Serena
 
@@ -112,7 +112,8 @@ class RefiningSerena(Serena):
             higher = [node for node in self.rivals if self.ranks[node] > own]
             if not all(map(colors.__contains__, higher)):
                 return False
-            self.passes.hear(number, ((self.id, self.first_fit({node: colors[node] for node in higher})),))
+            least = 0 if (parent := self.above()) is None else colors[parent] + 1
+            self.passes.hear(number, ((self.id, least_free({colors[node] for node in higher}, least)),))
         if number == self.params.refine:
             self.decide(colors[self.id])
         if number == self.params.refine or not self.ball <= colors.keys():

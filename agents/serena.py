@@ -35,8 +35,14 @@ class Color(NamedTuple):
     colors: Facts
 
 
+_AWAIT, _RELAY = 1, 2
+"""What a node does with another's color; it may do both."""
+
+
 class Survey:
     """What a node has learned of its surroundings so far. It is dropped when complete."""
+
+    __slots__ = ("early_colors", "heard", "level", "ranks", "tree_links")
 
     def __init__(self) -> None:
         self.level = 0
@@ -45,6 +51,7 @@ class Survey:
         """By level and neighbor."""
         self.ranks: dict[int, Rank] = {}
         self.tree_links: dict[int, tuple[int, ...]] = {}
+        self.early_colors: list[tuple[int, Color]] = []
 
 
 class Serena(Ranked):
@@ -52,43 +59,56 @@ class Serena(Ranked):
 
     def start(self) -> None:
         self.survey: Survey | None = Survey()
-        self.unread: list[tuple[int, int]] = []
+        self.duties: dict[int, int] = {}
+        """For each color not yet heard, by node. One dict for both duties keeps a node's state in fewer cache lines."""
+        self.awaited = 0
+        self.taken: list[int] = []
+        self.least = 0
+        self.news: list[tuple[int, int]] = []
         if self.params.rule == "pseudo" and self.neighbors:
             self.broadcast(TreeLinks(self.tree_neighbors()))
         super().start()
 
     def receive(self, sender: int, message: Any) -> None:
-        if type(message) is Color:
-            self.unread += message.colors
-        elif self.survey is None:
-            return
+        if self.survey is None:
+            for fact in message.colors if type(message) is Color else ():
+                if fact[0] in self.duties:
+                    self.learn(fact)
         elif type(message) is Priority:
             self.survey.heard.setdefault(message.level, {})[sender] = message.ranks
+        elif type(message) is Color:
+            self.survey.early_colors.append((sender, message))
         elif type(message) is TreeLinks:
             self.survey.tree_links[sender] = message.nodes
         else:
             super().receive(sender, message)
 
+    def learn(self, fact: tuple[int, int]) -> None:
+        node, color = fact
+        duty = self.duties.pop(node)
+        if duty & _RELAY:
+            self.news.append(fact)
+        if duty & _AWAIT:
+            self.awaited -= 1
+            self.taken.append(color)
+            if self.tree and node == self.above():
+                self.least = color + 1
+
     def flush(self) -> None:
-        if self.survey and not self.spread_ranks(self.survey):
-            return
-        awaited, relayed, news = self.awaited, self.relayed, []
-        for fact in self.unread:
-            node = fact[0]
-            if node in awaited:
-                self.higher_colors[node] = fact[1]
-                awaited.remove(node)
-            if node in relayed:
-                relayed.remove(node)
-                news.append(fact)
-        self.unread.clear()
-        if not awaited and self._color is None:
-            self.decide(self.first_fit(self.higher_colors))
-            self.higher_colors.clear()
+        if survey := self.survey:
+            if not self.spread_ranks(survey):
+                return
+            for sender, message in survey.early_colors:
+                self.receive(sender, message)
+        if not self.awaited and self._color is None:
+            color = least_free(set(self.taken), self.least)
+            self.decide(color)
+            self.taken.clear()
             if self.neighbors:
-                news.append((self.id, self.color))
-        if news:
-            self.broadcast(Color(tuple(news)))
+                self.news.append((self.id, color))
+        if self.news:
+            self.broadcast(Color(tuple(self.news)))
+            self.news.clear()
 
     def spread_ranks(self, survey: Survey) -> bool:
         """Send each level that is due. Returns whether the survey is complete."""
@@ -119,14 +139,10 @@ class Serena(Ranked):
     def surveyed(self, rivals: dict[int, Rank], ball: dict[int, Rank], relayed: set[int]) -> None:
         """Begin coloring. `ball` is every node within h hops, and `relayed` every node within h - 1."""
         own = self.rank
-        self.awaited = {node for node, rank in rivals.items() if rank > own}
-        self.relayed = relayed
-        self.higher_colors: dict[int, int] = {}
-
-    def first_fit(self, colors: dict[int, int]) -> int:
-        if self.params.rule == "strategic" and self.tree and self.tree.parent is not None:
-            return least_free(set(colors.values()), start=colors[self.tree.parent] + 1)
-        return least_free(set(colors.values()))
+        higher = [node for node, rank in rivals.items() if rank > own]
+        self.duties, self.awaited = dict.fromkeys(relayed, _RELAY), len(higher)
+        for node in higher:
+            self.duties[node] = _AWAIT | _RELAY if node in relayed else _AWAIT
 
     def tree_neighbors(self) -> tuple[int, ...]:
         assert self.tree
@@ -143,4 +159,4 @@ class Serena(Ranked):
             return super().waiting_for()
         if self.survey:
             return {"PRIORITY": set(self.neighbors).difference(self.survey.heard.get(self.survey.level, ()))}
-        return {"COLOR": self.awaited}
+        return {"COLOR": [node for node, duty in self.duties.items() if duty & _AWAIT]}

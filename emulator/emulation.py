@@ -95,7 +95,7 @@ class Emulation:
 
     async def __aenter__(self) -> Self:
         async with AsyncExitStack() as resources:
-            resources.enter_context(rare_collections())
+            resources.enter_context(rare_collections(len(self._scenario.topology)))
             if self._options.uses_sockets:
                 from .fleet import Fleet
 

@@ -24,11 +24,11 @@ def new_loop() -> asyncio.AbstractEventLoop:
 
 
 @contextmanager
-def rare_collections() -> Iterator[None]:
-    """By default the collector rescans every live node again and again, which doubles the time of a large run."""
+def rare_collections(nodes: int) -> Iterator[None]:
+    """By default the collector rescans every live node again and again. This leaves it to agents that leak cycles."""
     with _lock:
         _thresholds.append(gc.get_threshold())
-        gc.set_threshold(2_000_000, 100, 100)
+        gc.set_threshold(min(1_000_000 + 100 * nodes, 2**31 - 1), 100, 100)
     try:
         yield
     finally:

@@ -30,6 +30,13 @@ class Outbox:
         self.timers: list[tuple[Node, int, Agent | None]] = []
         """The node, the rounds to wait, and the agent to wake; None wakes only the link layer."""
         self.failure: tuple[int, BaseException] | None = None
+        self.halted = False
+
+    def fail(self, node: int, error: BaseException) -> None:
+        """Keep the lowest node's failure, so that the order of turns cannot show. Ctrl-C skips the turns left."""
+        if self.failure is None or node < self.failure[0]:
+            self.failure = node, error
+        self.halted |= isinstance(error, asyncio.CancelledError)
 
 
 def _has(ordered: tuple[int, ...], node: int) -> bool:
@@ -63,14 +70,14 @@ class Node:
         self.wakes = 0
 
     async def live(self, new_future: Callable[[], asyncio.Future[Inbox | None]]) -> None:
-        """Wake once a round with the whole inbox, which is 3 times as fast as once a message. None ends the task."""
+        """Wake once a round with the whole inbox: a wake costs as much as several deliveries. None ends the task."""
         outbox = self.outbox
         while True:
             self.mailbox = new_future()
             inbox = await self.mailbox
             if inbox is None:
                 return
-            if (agent := self.agent) is None or outbox.failure:
+            if (agent := self.agent) is None or outbox.halted:
                 continue
             try:
                 if self.notices is None:
@@ -80,7 +87,7 @@ class Node:
                 else:
                     self.turn(agent, inbox)
             except BaseException as error:
-                outbox.failure = self.id, error
+                outbox.fail(self.id, error)
             del inbox
 
     def turn(self, agent: Agent, inbox: Inbox) -> None:
@@ -109,7 +116,9 @@ class Node:
         return []
 
     def send(self, neighbor: int, message: Any) -> None:
-        if not (isinstance(neighbor, int | Integral) and _has(self.known, neighbor := int(neighbor))):
+        if type(neighbor) is not int and isinstance(neighbor, Integral):
+            neighbor = int(neighbor)
+        if type(neighbor) is not int or not _has(self.known, neighbor):
             raise ValueError(f"cannot send to {neighbor!r}, which is not a neighbor of id {self.id}")
         self.transmit((neighbor,) if self.links is self.known or _has(self.links, neighbor) else (), message)
 

@@ -12,6 +12,7 @@ from ..topologies.trees import ROOT, depths
 from .scenario import Scenario, Setting
 
 _AT_ONCE = 4096
+_FITS_IN_CACHE = 3000
 
 
 class Briefing(NamedTuple):
@@ -96,20 +97,23 @@ def split(scenario: Scenario, count: int) -> list[Region]:
 
 
 def _compact_parts(topology: Topology, count: int) -> list[Ints]:
-    """Equal parts with short borders: by halving along the widest axis, or else in breadth-first order."""
-    if count == 1:
-        return [np.arange(len(topology))]
+    """Equal parts with short borders: by halving along the widest axis, or else in breadth-first order.
+
+    Each part keeps that order. Nodes are created and woken in it, so neighbors are near each other in memory too.
+    """
     if topology.positions is not None:
         return _halves(topology.positions, np.arange(len(topology)), count)
+    if count == 1 and len(topology) <= _FITS_IN_CACHE:
+        return [np.arange(len(topology))]
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
     return np.array_split(reverse_cuthill_mckee(topology.matrix(), symmetric_mode=True), count)
 
 
 def _halves(positions: Floats, nodes: Ints, count: int) -> list[Ints]:
-    if count == 1:
-        return [np.sort(nodes)]
     points = positions[nodes]
     nodes = nodes[np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")]
+    if count == 1:
+        return [nodes]
     cut = len(nodes) * (count // 2) // count
     return _halves(positions, nodes[:cut], count // 2) + _halves(positions, nodes[cut:], count - count // 2)

@@ -1,9 +1,11 @@
 """The nodes of one region, run one round at a time. It knows nothing of sockets or of the monitor."""
 
 import asyncio
+import contextvars
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
+from itertools import islice
 
 from ..agents import Agent
 from ..transport.codec import Codec
@@ -33,6 +35,7 @@ class Shard:
         self._outbox = Outbox(Codec(message_classes(self._agent, self._setting)), self._setting.faults)
         self.medium = Medium(region, self._outbox.codec)
         self._nodes: dict[int, Node] = {}
+        self._rows: list[Node] = []
         self._tasks: list[asyncio.Task[None]] = []
         self._changes = {change.round: change for change in self._setting.changes}
         self._rebooted: dict[int, Briefing] = {}
@@ -52,10 +55,12 @@ class Shard:
     async def open(self) -> None:
         """Create each node's task."""
         loop, kind = asyncio.get_running_loop(), LinkedNode if self._setting.link_layer else Node
+        context = contextvars.copy_context()
         rebooted = {node for change in self._setting.changes for node in change.start}
         for count, briefing in enumerate(self._region.briefings(), start=1):
             node = self._nodes[briefing.id] = kind(briefing.id, briefing.neighbors, self._outbox)
-            self._tasks.append(loop.create_task(node.live(loop.create_future), name="node"))
+            self._rows.append(node)
+            self._tasks.append(loop.create_task(node.live(loop.create_future), name="node", context=context))
             self._boot(node, briefing)
             if node.id in rebooted:
                 self._rebooted[node.id] = briefing
@@ -65,23 +70,25 @@ class Shard:
 
     async def step(self, now: int) -> None:
         """Give a turn to every node that has something to do in this round. Round 0 is the start."""
-        outbox, nodes, clocks = self._outbox, self._nodes, self._clocks
+        outbox, clocks = self._outbox, self._clocks
         outbox.round, decided = now, len(outbox.decisions)
         touched = self._apply(self._changes[now]) if now in self._changes else []
-        inboxes = self.medium.deliver(now)
         for node, agent in self._timers.pop(now, ()):
             if agent is None or agent is node.agent:
                 node.wakes += agent is not None
                 node.notify()
                 touched.append(node.id)
-        for id in touched if now else nodes:
-            inboxes.setdefault(id, [])
+        rows, letters, bounds = self.medium.deliver(now)
+        if touched or not now:
+            others = set(self.medium.row_of[touched].tolist()).difference(rows) if now else range(len(self._rows))
+            rows += others
+            bounds += bounds[-1:] * len(others)
         if clocks is not None:
-            clocks.update({id: max(now, clocks.get(id, 0)) for id in inboxes})
-        order = list(inboxes)
-        for start in range(0, len(order), _SLICE):
-            for id in order[start : start + _SLICE]:
-                nodes[id].mailbox.set_result(inboxes.pop(id))
+            clocks.update({id: max(now, clocks.get(id, 0)) for id in (self._rows[row].id for row in rows)})
+        turns, by_row = zip(rows, bounds, bounds[1:], strict=False), self._rows
+        for _ in range(0, len(rows), _SLICE):
+            for row, start, end in islice(turns, _SLICE):
+                by_row[row].mailbox.set_result(letters[start:end])
             await asyncio.sleep(0)  # callbacks run in order, so every woken task has had its turn after this
 
         frames, timers, outbox.frames, outbox.timers = outbox.frames, outbox.timers, [], []
@@ -126,6 +133,7 @@ class Shard:
                 await asyncio.sleep(0)
         await asyncio.sleep(0)
         self._nodes.clear()
+        self._rows.clear()
         self._tasks.clear()
 
     def _boot(self, node: Node, briefing: Briefing) -> None:
@@ -136,7 +144,7 @@ class Shard:
             agent.id, _, agent.position, agent.tree = briefing
             agent.neighbors, agent._color = node.known, None
         except Exception as error:
-            self._outbox.failure = self._outbox.failure or (node.id, error)
+            self._outbox.fail(node.id, error)
         else:
             node.notices, node.wakes = [agent.start], 0
 

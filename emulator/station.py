@@ -107,7 +107,7 @@ class Station:
 
     async def serve(self) -> None:
         try:
-            with rare_collections():
+            with rare_collections(self._orders.region.size):
                 while True:
                     await self._bell.until(lambda: self._commands or self._can_run_ahead())
                     if self._commands:

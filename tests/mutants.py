@@ -14,7 +14,7 @@ SERENA, CHECK = "agents/test_serena.py", "schedules/test_check.py"
 MUTANTS = {
     # name: (source file, text, its replacement, tests that must notice)
     "serena": ("agents/serena.py", "relayed=set(survey.ranks)", "relayed=set(list(survey.ranks)[1:])", SERENA),
-    "serena, strategic": ("agents/serena.py", "self.tree.parent] + 1", "self.tree.parent] * 0", SERENA),
+    "serena, strategic": ("agents/serena.py", "self.least = color + 1", "pass", SERENA),
     "serena, pseudo": ("agents/serena.py", ".union(*survey.tree_links.values())", "", SERENA),
     "refine": ("agents/refine.py", "if number % 2:", "if False:", SERENA),
     "peel": ("agents/refine.py", "(wave, left, ", "(-wave, left, ", SERENA),

@@ -47,7 +47,7 @@ class Codec:
         return kind, payload
 
     def decode(self, payloads: Iterable[bytes]) -> list[Any]:
-        """Many at once: one pass of a kept unpacker takes half the time of an `unpackb` call for each."""
+        """Many at once: one pass of a kept unpacker spares the set-up of an `unpackb` call for each."""
         classes, new = self.classes, tuple.__new__
         self._unpacker.feed(b"".join(payloads))
         return [new(classes[kind], fields) for kind, fields in self._unpacker]

@@ -23,19 +23,23 @@ CONTENDERS = {
 }
 
 
-def rate(name, rounds, python=sys.executable):
-    """The best of three fresh processes."""
-    return max(float(subprocess.check_output([python, HERE / "gossip.py", name, str(rounds)])) for _ in range(3))
+def rates(repeats, *contenders):
+    """The best rate of each (name, rounds, python). They take turns in fresh processes."""
+    commands = [[python, HERE / "gossip.py", name, str(rounds)] for name, rounds, python in contenders]
+    turns = [[float(subprocess.check_output(command)) for command in commands] for _ in range(repeats)]
+    return map(max, zip(*turns, strict=True))
 
 
 def gossip(peers):
-    ours, over_udp = rate("slotweave", 20), rate("slotweave_udp", 20)
-    print(f"gossip: {ours:,.0f} deliveries a second in memory, {over_udp:,.0f} over UDP")
+    here = sys.executable
     for name, (peer, rounds, description, target) in CONTENDERS.items():
-        python = f"{peers}-{peer}/bin/python" if peer else sys.executable
-        report("Gossip, deliveries a second", description, ours / rate(name, rounds, python), target)
-    report("Gossip, time", "the agents in a plain loop", rate("plain_loop", 20) / ours, "<= 3")
-    report("Gossip over UDP, deliveries a second", "one asyncio socket per node", over_udp / rate("sockets", 5), ">= 5")
+        python = f"{peers}-{peer}/bin/python" if peer else here
+        ours, theirs = rates(2 if rounds < 10 else 5, ("slotweave", 20, here), (name, rounds, python))
+        report(f"Gossip, {ours:,.0f} deliveries a second", description, ours / theirs, target)
+    ours, limit = rates(5, ("slotweave", 20, here), ("plain_loop", 20, here))
+    report("Gossip, time", "the agents in a plain loop", limit / ours, "<= 3")
+    ours, theirs = rates(3, ("slotweave_udp", 20, here), ("sockets", 5, here))
+    report(f"Gossip over UDP, {ours:,.0f} a second", "one asyncio socket per node", ours / theirs, ">= 5")
 
 
 def central(_):

@@ -6,7 +6,7 @@ SEEDS ?= 20000
 .PHONY: demo test test-slow check format bench soak mutants screenshot clean
 
 demo: $(VENV)/has-core
-	$(BIN)/slotweave run random:1500,degree=10 --pace 0.03
+	$(BIN)/slotweave run random:600,degree=12 --priority center --pace 0.02
 
 test: $(VENV)/has-all
 	$(BIN)/pytest -q -n auto -m "not slow"

@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
+from typing import Any, ClassVar, NamedTuple, Never, Protocol, TypeVar
 
 _Message = TypeVar("_Message", bound=type)
 
@@ -118,6 +118,10 @@ class Agent:
     @property
     def color(self) -> int | None:
         return self._color
+
+    @color.setter
+    def color(self, _: Never) -> None:
+        raise AttributeError("take a color with self.decide(color), so that the monitor hears of it")
 
     @cached_property
     def random(self) -> random.Random:

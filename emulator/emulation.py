@@ -1,9 +1,9 @@
 """The round clock, and the Python API."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import AsyncExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from ..agents import Agent
@@ -31,7 +31,7 @@ _LONG_CHECK = 20_000
 
 @dataclass(frozen=True)
 class Step:
-    """What one round brought. `round`, `decisions` and `messages` are public; the rest feeds traces."""
+    """What one round brought. `round`, `colors` and `messages` are public; the rest feeds traces."""
 
     round: int
     decisions: dict[int, int]
@@ -39,6 +39,12 @@ class Step:
     messages: int
     change: Change | None
     reports: Sequence[Report]
+    nodes: Sequence[Hashable] = field(repr=False)
+
+    @property
+    def colors(self) -> dict[Hashable, int]:
+        """New colors, by the graph's own nodes or by label."""
+        return {self.nodes[node]: color for node, color in sorted(self.decisions.items())}
 
     @property
     def sent(self) -> list[Sent]:
@@ -77,7 +83,7 @@ class Emulation:
 
     async with Emulation("grid:9x9", "serena") as emulation:
         while step := await emulation.step():
-            print(step.round, step.decisions)
+            print(step.round, step.colors)
         result = await emulation.result()
     """
 
@@ -134,7 +140,8 @@ class Emulation:
         if self._next is None and not monitor.finished:
             self._stopped = self._stopped or "stall"
             self._waiting = monitor.describe(await self._shards.accounts(monitor.undecided(_ASKED_WAITS)))
-        return Step(monitor.round, decisions, sum(sum(report.counts) for report in reports), change, reports)
+        messages = sum(sum(report.counts) for report in reports)
+        return Step(monitor.round, decisions, messages, change, reports, monitor.topology.nodes)
 
     async def result(self) -> Result:
         """Run what is left, release the shards, and check the whole schedule afresh."""
@@ -162,7 +169,7 @@ class Emulation:
             },
             details=scenario.details | monitor.details(),
         )
-        return replace(result, conflicts=monitor.dated(result.conflicts))
+        return replace(result, clashes=monitor.dated(result.clashes))
 
     def _is_overdue(self, next_round: int) -> bool:
         if self._options.max_rounds is not None:

@@ -1,5 +1,6 @@
 """The table of built-in protocols, and the loading of users' own."""
 
+import inspect
 import linecache
 import sys
 import traceback
@@ -124,6 +125,9 @@ def _is_agent(value: Any) -> bool:
 def _checked(agent: Any) -> type[Agent]:
     if not _is_agent(agent):
         raise InputError(f"the protocol {agent!r} is not a subclass of slotweave.agents.Agent")
+    for handler in ("start", "receive", "wake", "flush", "link_up", "link_down"):
+        if inspect.iscoroutinefunction(getattr(agent, handler)):
+            raise InputError(f"{agent.__name__}.{handler} must be a plain method, not async: the emulator drives it")
     messages = agent.messages
     if not isinstance(messages, tuple | list) or not all(
         isinstance(m, type) and hasattr(m, "_fields") for m in messages

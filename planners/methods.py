@@ -54,7 +54,7 @@ def plan(network: Any, method: str = "best", **options: Any) -> Result:
         if name not in OPTIONS:
             raise unknown("option", name, OPTIONS)
     given = Options(**options)
-    task = _task(as_topology(network, given.seed), method, given)
+    task = task_for(as_topology(network, given.seed), method, given)
     draft = METHODS[method].make(task)
     return judge(
         Schedule(task.topology, draft.colors, task.rule, draft.parent),
@@ -65,7 +65,7 @@ def plan(network: Any, method: str = "best", **options: Any) -> Result:
     )
 
 
-def _task(topology: Topology, name: str, options: Options) -> Task:
+def task_for(topology: Topology, name: str, options: Options) -> Task:
     method = METHODS[name]
     for option in ("tree", "root", "routing", "cell"):
         if getattr(options, option) is not None and option not in method.options:

@@ -20,7 +20,8 @@ class Result:
     """Attributes carry the names of the JSON keys."""
 
     schedule: Schedule
-    conflicts: list[Conflict]
+    clashes: list[Conflict]
+    """The conflicts, by node id."""
     lower_bound: int
     method: str = "unknown"
     seed: int = 0
@@ -75,7 +76,7 @@ class Result:
     @property
     def valid(self) -> bool:
         """Every node that is on has a color, and the colors meet the rule."""
-        return not self.conflicts and not self._undecided
+        return not self.clashes and not self._undecided
 
     @property
     def optimal(self) -> bool:
@@ -91,12 +92,16 @@ class Result:
         return self._parents_by(self.schedule.topology.nodes)
 
     @property
+    def conflicts(self) -> list[dict[str, Any]]:
+        return self._conflicts_by(self.schedule.topology.nodes)
+
+    @property
     def undecided(self) -> list[Hashable]:
         return [self.schedule.topology.nodes[node] for node in self._undecided]
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints, and what a `.json` schedule file holds."""
-        labels, colors = self.schedule.topology.labels, self.schedule.colors
+        labels = self.schedule.topology.labels
         head = ("method", "rule", "hops", "seed", "nodes", "links", "complete", "valid", "optimal", "slots")
         costs = ("lower_bound", "rounds", "messages", "deliveries", "bytes", "max_message_bytes", "by_type")
         optional = {
@@ -112,10 +117,7 @@ class Result:
             **self.details,
             "colors": self._colors_by(labels),
             **{key: value for key, value in optional.items() if value},
-            "conflicts": [
-                {"nodes": [labels[a], labels[b]], "colors": colors[[a, b]].tolist(), "reason": reason, "round": seen}
-                for a, b, reason, seen in self.conflicts
-            ],
+            "conflicts": self._conflicts_by(labels),
             "undecided": [labels[node] for node in self._undecided],
             "transport": self.transport,
         }
@@ -126,6 +128,13 @@ class Result:
 
     def _colors_by(self, names: Any) -> dict[Any, int]:
         return {name: color for name, color in zip(names, self.schedule.colors.tolist(), strict=True) if color >= 0}
+
+    def _conflicts_by(self, names: Any) -> list[dict[str, Any]]:
+        colors = self.schedule.colors
+        return [
+            {"nodes": [names[a], names[b]], "colors": colors[[a, b]].tolist(), "reason": reason, "round": seen}
+            for a, b, reason, seen in self.clashes
+        ]
 
     def _parents_by(self, names: Any) -> dict[Any, Any] | None:
         if self.schedule.parent is None:

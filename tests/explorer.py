@@ -10,8 +10,9 @@ from collections import defaultdict
 
 import references
 
-from slotweave.agents import Params
+from slotweave.agents import Agent
 from slotweave.agents.agent import place_among
+from slotweave.agents.serena import Survey
 
 
 class Recorder:
@@ -34,7 +35,9 @@ def frozen(value):
         return frozenset((key, frozen(item)) for key, item in value.items())
     if isinstance(value, set | list):
         return (frozenset if isinstance(value, set) else tuple)(value)
-    return frozen(vars(value)) if hasattr(value, "__dict__") and not isinstance(value, Params) else value
+    if isinstance(value, Survey):
+        return frozen({name: getattr(value, name) for name in Survey.__slots__})
+    return frozen(vars(value)) if isinstance(value, Agent) else value
 
 
 class Explorer:
@@ -64,6 +67,7 @@ class Explorer:
                 endings.add(tuple(self.agents[number].color for number, _ in state[0]))
             stack += following - self.seen
             self.seen |= following
+            assert len(self.seen) < 3_000_000, "too many states"
         unchecked = list(self.dropped)
         while unchecked:
             number, mail = unchecked.pop()

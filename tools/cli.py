@@ -5,11 +5,11 @@ import logging
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
+from .signals import cursor_guarded
 from .terminal import WarningPrinter, tell, visible
 
 COMMANDS = ("run", "plan", "verify", "play", "topology", "vectors", "plot", "replay", "compare", "sweep", "reproduce")
@@ -38,13 +38,12 @@ def slotweave(
     Examples:
       slotweave run random:500,degree=10
       slotweave run motes.csv --range 8.5 --protocol dband --output slots.csv
-      slotweave verify motes.csv slots.csv --range 8.5 --rule pseudo
+      slotweave verify motes.csv slots.csv --range 8.5 --rule pseudo --tree bfs
     """
 
 
 for _name in COMMANDS:
-    if find_spec(f".commands.{_name}", __package__):
-        app.command(_name)(getattr(import_module(f".commands.{_name}", __package__), _name))
+    app.command(_name)(getattr(import_module(f".commands.{_name}", __package__), _name))
 
 
 def main() -> None:
@@ -53,7 +52,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="slotweave")
+        with cursor_guarded():
+            app(prog_name="slotweave")
     except KeyboardInterrupt:
         sys.exit(130)
     except BrokenPipeError:

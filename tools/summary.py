@@ -41,9 +41,9 @@ def print_summary(result: Result) -> None:
 
 def _verdict(result: Result) -> Text:
     faults = []
-    if result.conflicts:
-        more = " or more" if len(result.conflicts) >= MAX_LISTED else ""
-        faults.append(f"INVALID: {count(len(result.conflicts), 'conflict')}{more}")
+    if result.clashes:
+        more = " or more" if len(result.clashes) >= MAX_LISTED else ""
+        faults.append(f"INVALID: {count(len(result.clashes), 'conflict')}{more}")
     if not result.complete:
         word = {"stall": "STALLED", "max-rounds": "STOPPED at --max-rounds", None: "INCOMPLETE"}[result.stopped]
         missing = len(result.undecided)
@@ -64,10 +64,11 @@ def _rows(result: Result) -> Iterator[tuple[str, str]]:
     if result.transport["datagrams"]:
         yield "udp", _plain(result.transport)
     for name, value in result.details.items():
-        yield name.replace("_", " "), _plain(value)
+        is_links = name in ("links_added", "links_removed")
+        yield name.replace("_", " "), _some([f"{a} - {b}" for a, b in value]) if is_links else _plain(value)
     if absent := sorted(result.schedule.absent):
         yield "absent", _some([labels[node] for node in absent])
-    for a, b, reason, seen in result.conflicts[:_SHOWN]:
+    for a, b, reason, seen in result.clashes[:_SHOWN]:
         shared = f"share color {colors[a]}" if colors[a] == colors[b] else f"have colors {colors[a]} and {colors[b]}"
         yield "conflict", f"{labels[a]} and {labels[b]} {shared}: {reason}" + f" (round {seen})" * (seen is not None)
     for label, account in list(result.waiting.items())[:_SHOWN]:

@@ -1,7 +1,9 @@
 """What commands print: results on standard output, everything else on standard error, users' text as text."""
 
 import json
+import locale
 import logging
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,6 +27,12 @@ def console(*, stderr: bool = False) -> "Console":
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
 
 
+def speaks_unicode() -> bool:
+    """Python writes UTF-8 even in the C locale, so the locale has a say too."""
+    encodings = (sys.stderr.encoding, *([locale.getencoding()] if os.name == "posix" else []))
+    return all(encoding.lower().startswith("utf") for encoding in encodings)
+
+
 def tell(message: str) -> None:
     """Print lines to standard error."""
     print("\n".join(map(visible, message.split("\n"))), file=sys.stderr, flush=True)
@@ -43,7 +51,7 @@ def working(task: str) -> Iterator[None]:
     from rich.text import Text
 
     errors = console(stderr=True)
-    with errors.status(Text(visible(task)), spinner="line" if errors.options.ascii_only else "dots"):
+    with errors.status(Text(visible(task)), spinner="dots" if speaks_unicode() else "line"):
         yield
 
 

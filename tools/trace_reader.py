@@ -95,7 +95,7 @@ class Trace:
                 now, decided = record.round, record.decisions
                 report = Report(now, None, now * bool(decided), decided, record.parents, record.counts, 0, 0, 0, None)
                 decisions = monitor.observe([report], record.change)
-                yield Step(now, decisions, sum(record.counts), record.change, [report])
+                yield Step(now, decisions, sum(record.counts), record.change, [report], self.topology.labels)
 
     @contextmanager
     def checking(self) -> Iterator[None]:

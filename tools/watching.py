@@ -13,7 +13,7 @@ from ..emulator.options import Options
 from ..schedules import Result
 from ..topologies import InputError, Topology
 from ..topologies.output import check_writable
-from .dashboard.screen import cursor_guarded, wants_dashboard
+from .dashboard.screen import wants_dashboard
 from .pacing import Pacer
 from .pcap import PcapWriter
 from .progress import ProgressLines
@@ -51,7 +51,6 @@ def watch(read: Callable[[], Topology], protocol: str, options: dict[str, Any], 
     live, pacer = wants_dashboard(watching.dashboard), Pacer(watching.pace or 0.0)
     with ExitStack() as stack:
         lines = None if live else stack.enter_context(ProgressLines())
-        stack.enter_context(cursor_guarded())
         stack.enter_context(diverted(STDOUT, STDERR))
         stack.enter_context(redirect_stdout(sys.stderr))
         with lines.working("reading the network") if lines else nullcontext():

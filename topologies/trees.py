@@ -104,6 +104,6 @@ def tree_from_parents(
         raise InputError(f'{name}: the parents of "{labels[cyclic[0]]}" lead back to it, so this is not a tree')
     first = roots_of(topology)[topology.components]
     if one_root and (strays := np.flatnonzero(top != top[first])).size:
-        a, b = labels[top[first[strays[0]]]], labels[top[strays[0]]]
+        a, b = (labels[root] for root in top[[first[strays[0]], strays[0]]].tolist())
         raise InputError(f'{name}: "{a}" and "{b}" are connected but both have no parent; a component has one root')
     return parent

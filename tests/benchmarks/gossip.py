@@ -65,23 +65,20 @@ def gossiper(rounds):
             if self.round < rounds:
                 self.broadcast(Rumor(self.round, self.best))
                 self.round += 1
-            else:
-                self.decide(self.id)
 
     return Gossiper
 
 
 def slotweave(rounds, **options):
-    from slotweave.emulator import Emulation
+    from slotweave.emulator.emulation import WatchedEmulation
     from slotweave.emulator.loop import complete
 
     async def main():
-        async with Emulation(f"grid:{SIDE}x{SIDE}", gossiper(rounds), **options) as emulation:
+        async with WatchedEmulation(f"grid:{SIDE}x{SIDE}", gossiper(rounds + 1), **options) as emulation:
             start = time.perf_counter()
             for _ in range(rounds + 1):
                 await emulation.step()
-            elapsed = time.perf_counter() - start
-            return (await emulation.result()).deliveries, elapsed
+            return emulation.monitor.deliveries, time.perf_counter() - start
 
     return complete(main())
 
@@ -100,9 +97,6 @@ def plain_loop(rounds):
 
         def broadcast(self, message):
             sent.append((self.node, pack(message)))
-
-        def decide(self, color):
-            pass
 
     kind, pack, sent, deliveries = gossiper(rounds), msgpack.Packer().pack, [], 0
     agents = [kind() for _ in NEIGHBORS]

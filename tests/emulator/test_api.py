@@ -40,10 +40,10 @@ async def test_stepping_shows_each_round():
     async with Emulation("path:4", BY_RANK, hops=1) as emulation:
         steps = [await emulation.step() for _ in range(3)]
         result = await emulation.result()
-    assert [(step.round, step.decisions, step.messages) for step in steps] == [
-        (0, {0: 0}, 1),
-        (1, {1: 1}, 1),
-        (2, {2: 0}, 1),
+    assert [(step.round, step.colors, step.messages) for step in steps] == [
+        (0, {"0": 0}, 1),
+        (1, {"1": 1}, 1),
+        (2, {"2": 0}, 1),
     ]
     assert (result.rounds, result.messages, result.deliveries, result.bytes) == (3, 4, 6, 16)
 
@@ -137,7 +137,7 @@ def test_the_hash_seed_never_matters():
         (lambda self: self.decide(-1), "a color must be from 0"),
         (lambda self: self.decide(1.5), "a color must be an integer"),
         (lambda self: self.wake_in(0), "must be from 1"),
-        (lambda self: setattr(self, "color", 1), "color"),
+        (lambda self: setattr(self, "color", 1), "self.decide"),
         (lambda self: sys.exit(0), "SystemExit"),
     ],
 )
@@ -154,6 +154,7 @@ def test_misuse_of_the_agent_api_is_named(action, cause):
         ({"loss": float("nan")}, "probability"),
         ({"protocol": int}, "not a subclass"),
         ({"protocol": type("Loose", (Agent,), {"messages": Note})}, "tuple of NamedTuple"),
+        ({"protocol": type("Eager", (Agent,), {"start": asyncio.sleep})}, "start must be a plain method"),
         ({"network": 5}, "networkx graph"),
         ({"network": nx.Graph()}, "no nodes"),
         ({"protocol": "dband", "tree": {0: 1, 1: 0, 2: 1}}, "not a tree"),
@@ -165,3 +166,8 @@ def test_misuse_of_the_agent_api_is_named(action, cause):
 def test_bad_arguments(arguments, cause):
     with pytest.raises(InputError, match=cause):
         run(**{"network": "path:3"} | arguments)
+
+
+def test_conflicts_name_the_graphs_own_nodes():
+    result = run(nx.grid_2d_graph(1, 2), starting(lambda self: self.decide(4)))
+    assert result.conflicts == [{"nodes": [(0, 0), (0, 1)], "colors": [4, 4], "reason": "neighbors", "round": 1}]

@@ -88,7 +88,7 @@ def test_the_lower_bound_has_a_floor_when_the_search_is_cut_short(monkeypatch, h
 def test_a_strategic_color_must_be_above_the_parents():
     parent, rule = np.array([-1, 0, 1]), Rule("strategic")
     assert judge(Schedule(load("path:3"), np.array([0, 1, 2]), rule, parent)).valid
-    (conflict,) = judge(Schedule(load("path:3"), np.array([0, 2, 1]), rule, parent)).conflicts
+    (conflict,) = judge(Schedule(load("path:3"), np.array([0, 2, 1]), rule, parent)).clashes
     assert conflict.reason == "2 is below its parent 1"
 
 
@@ -116,7 +116,7 @@ def test_two_interferers_drown_what_neither_does_alone():
     topology = from_positions("abcd", [(1, 0), (0, 0), (0, 2), (0, -2)], 1, "cross")
     for colors in ([0, 1, 0, 2], [0, 1, 2, 0]):
         assert judge(Schedule(topology, np.array(colors), Rule("sinr"))).valid
-    (conflict,) = judge(Schedule(topology, np.array([0, 1, 0, 0]), Rule("sinr"))).conflicts
+    (conflict,) = judge(Schedule(topology, np.array([0, 1, 0, 0]), Rule("sinr"))).clashes
     assert conflict.reason == "b hears a at an SINR of 8, below 10"
 
 

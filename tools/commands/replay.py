@@ -35,7 +35,7 @@ def replay(
       slotweave replay run.trace --type PUT-COL --type decide
     """
     from ...topologies import InputError
-    from ..dashboard.screen import cursor_guarded, wants_dashboard
+    from ..dashboard.screen import wants_dashboard
     from ..replaying import play, print_as_json, print_lines
     from ..trace_reader import open_trace
     from ..transcript import Selection
@@ -47,7 +47,7 @@ def replay(
     live = wants_dashboard(dashboard) and (dashboard or (not given and sys.stdout.isatty()))
     if pace is not None and not live:
         raise InputError("--pace does not apply to a trace that is printed; it is for the dashboard, in a terminal")
-    with cursor_guarded(), ExitStack() as stack:
+    with ExitStack() as stack:
         with working(f"Reading {trace}"):
             opened = stack.enter_context(open_trace(trace))
         if live:

@@ -69,9 +69,9 @@ def sweep(
     if output.suffix.lower() != ".csv":
         raise InputError(f"--output {output} must end in .csv")
     if plot:
-        from ..experiments.chart import check_format
+        from ..plots.figures import check_picture
 
-        check_format(plot)
+        check_picture(plot)
     with redirect_stdout(sys.stderr), each_warning_once(), working(f"Checking {file}"):
         described = read_sweep(file)
     inputs = {path for point in described.points for run in point.runs for path in run.files.values()}

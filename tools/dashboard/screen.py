@@ -1,26 +1,26 @@
 """Take over the terminal on standard error, and give it back however the process ends."""
 
-import locale
 import os
 import shutil
 import signal
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from typing import Any, Self
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from typing import Self
 
 from rich.console import Console
 from rich.control import Control
 from rich.segment import Segment, Segments
 
 from ...topologies.errors import InputError
+from ..signals import before_dying, handling
 from ..streams import STDERR, STDOUT, diverted, flush
+from ..terminal import speaks_unicode
 from .keys import Keyboard
 from .look import Look
 
-_FATAL = ("SIGTERM", "SIGHUP", "SIGQUIT")
 _FALLBACK_SIZE = 80, 24
 _TAIL = 400
 
@@ -48,43 +48,6 @@ def _is_in_background(terminal: int) -> bool:
         return False
 
 
-@contextmanager
-def _handling(name: str, handler: Callable[[int, Any], object] | signal.Handlers) -> Iterator[None]:
-    """A signal that the system lacks, or that was set to be ignored, is left alone."""
-    number = getattr(signal, name, None)
-    if number is None or (name != "SIGINT" and signal.getsignal(number) is signal.SIG_IGN):
-        yield
-        return
-    before = signal.signal(number, handler)
-    try:
-        yield
-    finally:
-        signal.signal(number, before)
-
-
-@contextmanager
-def _before_dying(restore: Callable[[], object]) -> Iterator[None]:
-    def die(number: int, _: object) -> None:
-        try:
-            restore()
-        finally:
-            signal.signal(number, signal.SIG_DFL)
-            signal.raise_signal(number)
-
-    with ExitStack() as handlers:
-        for name in _FATAL:
-            handlers.enter_context(_handling(name, die))
-        yield
-
-
-@contextmanager
-def cursor_guarded() -> Iterator[None]:
-    """For the time that a spinner may be hiding the cursor."""
-    show = str(Control.show_cursor(True)).encode()
-    with ExitStack() if _obstacle() else _before_dying(lambda: os.write(STDERR, show)):
-        yield
-
-
 class Screen:
     """While it is up, whatever else is printed, by any process of the run, is held back until the end."""
 
@@ -100,13 +63,11 @@ class Screen:
         with ExitStack() as resources:
             self._file = resources.enter_context(os.fdopen(os.dup(STDERR), "w", encoding="utf-8", errors="replace"))
             self.console = Console(file=self._file, force_terminal=True, markup=False, emoji=False, soft_wrap=True)
-            encodings = (sys.stderr.encoding, *([locale.getencoding()] if os.name == "posix" else []))
-            unicode = all(encoding.lower().startswith("utf") for encoding in encodings)
-            self.look = Look(unicode, None if self.console.no_color else self.console.color_system)
+            self.look = Look(speaks_unicode(), None if self.console.no_color else self.console.color_system)
             self._held = resources.enter_context(tempfile.TemporaryFile(buffering=0))
-            resources.enter_context(_handling("SIGINT", signal.default_int_handler))
-            resources.enter_context(_before_dying(self._release))
-            resources.enter_context(_handling("SIGTSTP", self._suspend))
+            resources.enter_context(handling("SIGINT", signal.default_int_handler))
+            resources.enter_context(before_dying(self._release))
+            resources.enter_context(handling("SIGTSTP", self._suspend))
             resources.callback(self._release)
             for descriptor in (STDOUT, STDERR):
                 resources.enter_context(diverted(descriptor, self._held.fileno()))
@@ -191,7 +152,7 @@ class Screen:
         with self._lock:
             self._suspended |= self._shown is not None
             self._give_back()
-            with _handling("SIGTSTP", signal.SIG_DFL):
+            with handling("SIGTSTP", signal.SIG_DFL):
                 signal.raise_signal(number)
 
     def _send(self, segments: list[Segment]) -> None:

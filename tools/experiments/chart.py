@@ -5,45 +5,26 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import StrMethodFormatter
 
-from ...topologies.errors import InputError
-from ...topologies.output import atomic
+from ..plots.figures import save_picture
 from ..terminal import visible
 from .means import Summary
 from .runs import as_text
 from .sweep_files import Sweep, is_number
 
-FORMATS = (".png", ".svg", ".pdf")
-
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """Okabe and Ito's, which color-blind readers can tell apart."""
 _MARKERS = "osD^vP"
 _DASHES = ("-", "--", ":", "-.")
-_STYLE = {
-    "text.parse_math": False,
-    "text.usetex": False,
-    "svg.fonttype": "none",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.axisbelow": True,
-    "grid.color": "0.9",
-}
 _PANELS_ACROSS = 3
 
 
-def check_format(path: Path) -> None:
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"--plot {path} must end in one of {', '.join(FORMATS)}")
-
-
 def save_chart(sweep: Sweep, summaries: Sequence[Summary], path: Path) -> None:
-    with matplotlib.rc_context(_STYLE), atomic(path) as file:  # pyright: ignore[reportArgumentType]
-        draw(sweep, summaries).savefig(file, format=path.suffix[1:].lower(), dpi=150, bbox_inches="tight")
+    save_picture(lambda: draw(sweep, summaries), path)
 
 
 def draw(sweep: Sweep, summaries: Sequence[Summary]) -> Figure:

@@ -10,7 +10,7 @@ from ... import emulator, planners
 from ...emulator.options import Options, flag
 from ...emulator.protocols import PROTOCOLS
 from ...emulator.scenario import prepare
-from ...planners.methods import METHODS, _task
+from ...planners.methods import METHODS, task_for
 from ...planners.options import Options as PlanOptions
 from ...schedules.rules import Rule
 from ...topologies import InputError, Topology, load
@@ -109,7 +109,7 @@ def settle(topology: Topology, arguments: Mapping[str, Any]) -> tuple[Rule, Sett
         return rule, {"rule": rule.name, **rule.parameters} | ({"priority": priority} if priority else {})
     if name not in METHODS:
         raise unknown("method", name, METHODS)
-    rule = _task(topology, name, PlanOptions(**options)).rule
+    rule = task_for(topology, name, PlanOptions(**options)).rule
     return rule, {"rule": rule.name, **rule.parameters}
 
 

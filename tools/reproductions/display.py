@@ -2,11 +2,11 @@
 
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 from rich.table import Table
 from rich.text import Text
 
-from ...topologies.output import atomic
 from ..terminal import console
 from .report import Finding, Plot, Report
 
@@ -36,9 +36,15 @@ def _verdict(finding: Finding, reasons: list[str]) -> Text:
 
 
 def save_plot(plot: Plot, path: Path) -> None:
+    from ..plots.figures import save_picture
+
+    save_picture(lambda: _draw(plot), path)
+
+
+def _draw(plot: Plot) -> Any:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(7, 4.4), dpi=150, layout="constrained")
+    figure = Figure(figsize=(7, 4.4), layout="constrained")
     axes = figure.subplots()
     for (label, values), marker in zip(plot.lines.items(), cycle("os^")):
         axes.plot(plot.x, values, marker=marker, markersize=4, label=label)
@@ -50,8 +56,6 @@ def save_plot(plot: Plot, path: Path) -> None:
         axes.yaxis.set_major_formatter("{x:g}")
     else:
         axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
-    axes.grid(color="0.92")
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False)
-    with atomic(path) as file:
-        figure.savefig(file, format="png")
+    axes.grid()
+    axes.legend()
+    return figure

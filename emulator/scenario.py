@@ -1,6 +1,5 @@
 """Settle a run before it starts: fill in the defaults, and refuse what cannot apply."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from ..agents import Agent, Params
 from ..agents.lattice import MAX_REACH, optimal_lattice
 from ..agents.ranks import BY_POSITION
-from ..schedules.choices import check_one_root_each, choose_tree, find_roots
+from ..schedules.choices import check_one_root_each, choose_tree, find_roots, recorded
 from ..schedules.rules import Rule, check_conflict_count
 from ..topologies.errors import InputError, log
 from ..topologies.grids import fit_grid
@@ -107,7 +106,7 @@ def prepare(topology: Topology, protocol: str | type[Agent], options: Options) -
         free_clock=options.clock == "free",
         max_rounds=options.max_rounds,
     )
-    parameters = _parameters(topology, params, options, parent is not None) | {
+    parameters = _parameters(params, options, parent is not None) | {
         "protocol": protocol if isinstance(protocol, str) else method,
         "events": [event.as_table(topology) for event in events] or None,
     }
@@ -170,16 +169,15 @@ def _bands(safe: int, given: int | None) -> int:
     return given or safe
 
 
-def _parameters(topology: Topology, params: Params, options: Options, has_tree: bool) -> dict[str, Any]:
+def _parameters(params: Params, options: Options, has_tree: bool) -> dict[str, Any]:
     """All that can change the result. Transport and workers cannot, so results stay equal across them."""
-    tree = "given" if isinstance(options.tree, Mapping) else str(options.tree or "bfs")
     return {
-        "topology": topology.name,
-        "range": topology.range,
+        "rule": params.rule,
+        "hops": params.hops,
         "priority": params.priority,
         "refine": params.refine or None,
         "bands": params.bands,
-        "tree": tree if has_tree else None,
+        "tree": recorded(options.tree or "bfs") if has_tree else None,
         "root": None if options.root is None else label_of(options.root),
         "delay": None if options.delay is None else "{}:{}".format(*options.delays()),
         "clock": "free" if options.clock == "free" else None,

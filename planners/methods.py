@@ -1,16 +1,15 @@
 """The table of planning methods, and the one way to call them."""
 
-from collections.abc import Callable, Mapping
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ..schedules.choices import find_roots, own_rho
+from ..schedules.choices import find_roots, own_rho, recorded
 from ..schedules.result import Result, judge
 from ..schedules.rules import Rule
 from ..schedules.schedule import Schedule
 from ..topologies.errors import InputError, unknown
 from ..topologies.loading import as_topology
-from ..topologies.topology import Topology, label_of
+from ..topologies.topology import Topology
 from . import general, strip, twice_degree
 from .options import OPTIONS, Draft, Options, Task
 from .orchid import cells, grid, irco
@@ -82,13 +81,9 @@ def task_for(topology: Topology, name: str, options: Options) -> Task:
 
 
 def _parameters(task: Task) -> dict[str, Any]:
-    parameters: dict[str, Any] = {"topology": task.topology.name, "rule": task.rule.name, **task.rule.parameters}
-    if task.topology.range is not None:
-        parameters["range"] = task.topology.range
-    if isinstance(tree := task.options.tree, Mapping):
-        parameters["tree"] = {label_of(node): None if up is None else label_of(up) for node, up in tree.items()}
-    elif isinstance(tree, str | Path):
-        parameters["tree"] = str(tree)
+    parameters: dict[str, Any] = {"rule": task.rule.name, **task.rule.parameters}
+    if task.options.tree is not None:
+        parameters["tree"] = recorded(task.options.tree)
     if task.roots:
         parameters["root"] = [task.topology.labels[root] for root in task.roots]
     return parameters

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..topologies.errors import InputError, unknown
-from ..topologies.topology import Ints, Topology
+from ..topologies.topology import Ints, Topology, label_of
 from ..topologies.tree_files import read_tree
 from ..topologies.trees import ROOT, TREES, build_tree, tree_from_parents
 from .physical import SINR_OPTIONS
@@ -66,6 +66,13 @@ def check_one_root_each(topology: Topology, roots: Sequence[int]) -> None:
         if (other := first.setdefault(int(topology.components[root]), root)) != root:
             a, b = topology.labels[other], topology.labels[root]
             raise InputError(f'--root "{a}" and --root "{b}" are connected, and a tree has one root in each component')
+
+
+def recorded(tree: TreeChoice) -> str | dict[str, str | None]:
+    """The choice as JSON can hold it."""
+    if isinstance(tree, Mapping):
+        return {label_of(node): None if up is None else label_of(up) for node, up in tree.items()}
+    return str(tree)
 
 
 def choose_tree(

@@ -113,6 +113,8 @@ class Result:
         return {
             "format": FORMAT,
             **{key: getattr(self, key) for key in head + costs},
+            "topology": self.schedule.topology.name,
+            "range": self.schedule.topology.range,
             "parameters": self.parameters,
             **self.details,
             "colors": self._colors_by(labels),

@@ -66,9 +66,7 @@ def main() -> None:
         extra = EXTRAS.get((error.name or "").partition(".")[0])
         if extra is None:
             raise
-        tell(
-            f'error: this needs the {extra} extra. Install it with: pip install ".[{extra}]" (in a slotweave checkout)'
-        )
+        tell(f'error: this needs the {extra} extra. Install it with: pip install "slotweave[{extra}]"')
         sys.exit(2)
     except ValueError as error:
         from ..topologies import InputError

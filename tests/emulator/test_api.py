@@ -171,3 +171,15 @@ def test_bad_arguments(arguments, cause):
 def test_conflicts_name_the_graphs_own_nodes():
     result = run(nx.grid_2d_graph(1, 2), starting(lambda self: self.decide(4)))
     assert result.conflicts == [{"nodes": [(0, 0), (0, 1)], "colors": [4, 4], "reason": "neighbors", "round": 1}]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"protocol": "dband", "tree": {1: 0, 2: 1, 3: 2, 4: 3}, "delay": (1, 3), "loss": 0.2},
+        {"protocol": "serena", "hops": 1, "priority": "random", "events": [{"round": 3, "link-up": [0, 2]}]},
+    ],
+)
+def test_the_parameters_reproduce_a_result(options):
+    first = run("ring:5", seed=3, **options).to_json()
+    assert run(first["topology"], seed=first["seed"], **first["parameters"]).to_json() == first

@@ -24,7 +24,9 @@ def test_each_fault_is_real_and_the_link_layer_repairs_it(fault):
 
 
 def test_the_monitor_tells_the_truth_about_a_broken_protocol():
-    results = [run("random:40", "drand", duplicate=0.3, reorder=0.5, raw=True, seed=seed) for seed in range(3)]
+    results = [
+        run("random:40", "drand", duplicate=0.3, reorder=0.5, raw=True, max_rounds=600, seed=seed) for seed in range(3)
+    ]
     results += [run("random:40", "dband", loss=0.01, raw=True, seed=seed) for seed in range(3)]
     for result in results:
         colors, graph = dict(enumerate(result.schedule.colors.tolist())), references.graph_of(result.schedule.topology)

@@ -147,7 +147,7 @@ def test_the_parameters_reproduce_a_result(method, options):
         ("ring:5", "best", {"root": "0"}, "--root does not apply to the strict rule"),
         ("ring:5", "best", {"rule": "strategic"}, "--rule strategic does not apply to best"),
         ("ring:5", "best", {"rule": "pseudo", "hops": 3}, "--hops does not apply"),
-        ("ring:5", "best", {"rule": "pseudo", "tree": "bsf"}, 'unknown tree "bsf"'),
+        ("ring:5", "best", {"rule": "pseudo", "tree": "bsf"}, 'unknown --tree "bsf"'),
         ("ring:5", "best", {"rule": "strict", "rho": 2}, "--rho does not apply"),
         ("ring:5", "best", {"rho": 2}, "needs the positions"),
         ("ring:5", "twice-degree", {"tree": "dfs"}, "--tree does not apply"),

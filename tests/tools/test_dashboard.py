@@ -158,7 +158,7 @@ def test_labels_are_shown_as_text():
 def test_a_long_run_keeps_its_peak_in_bounded_memory():
     scene = Scene("serena", WatchedEmulation("path:2").monitor)
     for round in range(10_000):
-        scene.observe(Step(round, {}, 777 if round == 4321 else 1, None, []), ())
+        scene.observe(Step(round, {}, 777 if round == 4321 else 1, None, [], ()), ())
     assert len(scene.traffic) <= 2048 and "peak 777 a round" in text_of(scene)
 
 

@@ -38,7 +38,7 @@ def slotweave(
     Examples:
       slotweave run random:500,degree=10
       slotweave run motes.csv --range 8.5 --protocol dband --output slots.csv
-      slotweave verify motes.csv slots.csv --range 8.5 --rule pseudo --tree bfs
+      slotweave verify motes.csv slots.csv --range 8.5 --rule pseudo
     """
 
 

@@ -51,7 +51,11 @@ def open_schedule(topology: Topology, path: str | Path, flags: ScheduleFlags, *,
             "are --range and --seed the same?"
         )
     parent = saved.parent
-    if flags.names_tree:
+    if parent is None and rule.needs_tree and not flags.names_tree:
+        log.warning(
+            f"{path} holds no tree, so this takes the default one, breadth-first; --tree and --root choose another"
+        )
+    if flags.names_tree or (parent is None and rule.needs_tree):
         parent = choose_tree(topology, flags.tree, find_roots(topology, flags.root), flags.seed, parent)
     return Opened(Schedule(topology, saved.colors, rule, parent, saved.absent), saved.document)
 

@@ -32,10 +32,12 @@ def print_rows(subject: str, rest: str, rows: Sequence[tuple[str, str | Text]]) 
         )
 
 
-def print_summary(result: Result) -> None:
+def print_summary(result: Result, subject: str | None = None) -> None:
     topology = result.schedule.topology
     print_rows(
-        result.method, f" on {topology.name}: {size_of(topology)}", [("verdict", _verdict(result)), *_rows(result)]
+        subject or result.method,
+        f" on {topology.name}: {size_of(topology)}",
+        [("verdict", _verdict(result)), *_rows(result)],
     )
 
 

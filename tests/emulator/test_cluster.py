@@ -27,7 +27,8 @@ def shard_threads(client):
 
 def test_a_cluster_gives_the_result_of_one_process(client, slotweave):
     arguments = ("run", "random:80", "--protocol", "dband", "--loss", 0.2, "--json")
-    spread = slotweave(*arguments, "--scheduler", client.scheduler.address).json
+    spread = slotweave(*arguments, "--scheduler", client.scheduler.address, "--trace", "run.trace").json
+    assert len(slotweave("replay", "run.trace", "--type", "decide", "--json").json["entries"]) == 80
     assert spread | {"transport": None} == slotweave(*arguments).json | {"transport": None}
     assert spread["transport"]["datagrams"] and shard_threads(client) == []
 

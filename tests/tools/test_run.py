@@ -12,7 +12,7 @@ def test_the_intel_lab(slotweave, corpus, tmp_path):
     for word in ("54 nodes, 170 links", "valid (pseudo)", "lower bound", "rounds", "REQ-COL 53", "bytes"):
         assert word in ran.out
     assert len(list(csv.DictReader((tmp_path / "slots.csv").open()))) == 54
-    assert slotweave("verify", *motes, "slots.csv", "--rule", "pseudo", "--tree", "bfs").status == 0
+    assert slotweave("verify", *motes, "slots.csv", "--rule", "pseudo").status == 0
 
 
 def test_the_json_result(slotweave, tmp_path):

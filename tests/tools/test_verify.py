@@ -43,7 +43,7 @@ def test_the_tree_is_the_files_own_unless_a_flag_says_otherwise(slotweave):
     assert slotweave("verify", network, "a.json", "--tree", "bfs").status == 1
     assert slotweave("verify", network, "bare.json", "--rule", "pseudo", "--tree", "a.json").status == 0
     assert slotweave("verify", network, "bare.json", "--rule", "pseudo", "--tree", "dfs", "--root", 5).status == 0
-    assert "needs a tree" in slotweave("verify", network, "bare.json", "--rule", "pseudo").err
+    assert "takes the default one" in slotweave("verify", network, "bare.json", "--rule", "pseudo").err
 
 
 def test_an_absent_node_links_nobody_and_an_undecided_one_fails(slotweave):

@@ -63,6 +63,8 @@ def read_events(topology: Topology, source: str | Path | Sequence[Mapping[str, A
         name, tables = str(source), document.pop("event", [])
         if document:
             raise InputError(f'{name}: "{next(iter(document))}" stands outside an [[event]] table')
+        if not tables:
+            log.warning("%s has no [[event]] table, so nothing will happen to the network", name)
     if not isinstance(tables, list | tuple) or not all(isinstance(table, Mapping) for table in tables):
         raise InputError(f"{name}: write each event as an [[event]] table")
     events = [_event(topology, table, f"{name}, event {number}") for number, table in enumerate(tables, start=1)]

@@ -106,3 +106,8 @@ def test_a_bad_events_file(tmp_path, text, cause):
     (path := tmp_path / "events.toml").write_text(text)
     with pytest.raises(InputError, match=cause):
         run("path:3", events=path)
+
+
+def test_an_empty_events_file_warns(tmp_path, caplog):
+    (tmp_path / "events.toml").touch()
+    assert run("path:3", events=tmp_path / "events.toml").valid and "has no [[event]] table" in caplog.text

@@ -56,5 +56,5 @@ def verify(
     if json:
         print_json(result.to_json())
     else:
-        print_summary(result, str(schedule))
+        print_summary(result, str(schedule) if opened.method == "unknown" else None)
     raise typer.Exit(0 if result.valid else 1)

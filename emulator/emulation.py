@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any, Self
 from ..agents import Agent
 from ..schedules import Result
 from ..schedules.result import judge
+from ..topologies.collector import rare_collections
 from ..topologies.errors import InputError, log
 from ..topologies.loading import as_topology
 from ..transport.links import Data
 from .errors import AgentError
 from .events import Change
-from .loop import complete, rare_collections
+from .loop import complete
 from .monitor import Monitor
 from .options import Options
 from .regions import split

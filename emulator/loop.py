@@ -1,7 +1,6 @@
-"""The event loop that a run gets when its caller has none to offer, and the settings that make it fast."""
+"""The event loop that a run gets when its caller has none to offer."""
 
 import asyncio
-import gc
 import signal
 import threading
 from collections.abc import Coroutine, Iterator
@@ -11,9 +10,6 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-_lock = threading.Lock()
-_thresholds: list[tuple[int, ...]] = []
-
 
 def new_loop() -> asyncio.AbstractEventLoop:
     try:
@@ -21,19 +17,6 @@ def new_loop() -> asyncio.AbstractEventLoop:
     except ImportError:
         return asyncio.SelectorEventLoop()
     return uvloop.new_event_loop()
-
-
-@contextmanager
-def rare_collections(nodes: int) -> Iterator[None]:
-    """By default the collector rescans every live node again and again. This leaves it to agents that leak cycles."""
-    with _lock:
-        _thresholds.append(gc.get_threshold())
-        gc.set_threshold(min(1_000_000 + 100 * nodes, 2**31 - 1), 100, 100)
-    try:
-        yield
-    finally:
-        with _lock:
-            gc.set_threshold(*_thresholds.pop())
 
 
 def complete(work: Coroutine[Any, Any, T]) -> T:

@@ -16,8 +16,8 @@ from .node import Frame
 from .regions import Region
 from .reports import Sent
 
-Mail = tuple[int, Frame]
-"""A frame with its arrival round."""
+Mail = tuple[int, Iterable[Frame]]
+"""An arrival round, and frames that are due in it."""
 
 _SENDER, _RECEIVERS, _PAYLOAD, _KIND = map(itemgetter, range(4))
 
@@ -26,8 +26,8 @@ class Medium:
     def __init__(self, region: Region, codec: Codec) -> None:
         self.air = Air(region.setting.faults)
         self.calendar: defaultdict[int, list[Frame]] = defaultdict(list)
-        self.exports: defaultdict[int, list[Mail]] = defaultdict(list)
-        """By shard: what must travel over UDP."""
+        self.exports: defaultdict[int, defaultdict[int, list[Frame]]] = defaultdict(lambda: defaultdict(list))
+        """By shard and arrival round: what must travel over UDP."""
         self.counts: Counter[int] = Counter()
         self.deliveries = self.bytes = self.largest = 0
         self.sent: list[Sent] = []
@@ -67,8 +67,8 @@ class Medium:
             self._post(arrival, due)
 
     def accept(self, mail: Iterable[Mail]) -> None:
-        for arrival, frame in mail:
-            self.calendar[arrival].append(frame)
+        for arrival, frames in mail:
+            self.calendar[arrival] += frames
 
     def deliver(self, now: int) -> tuple[list[int], list[tuple[int, Any]], list[int]]:
         """The rows of the nodes with mail, all their letters, and the bounds of each one's inbox among those.
@@ -115,9 +115,9 @@ class Medium:
                     if shard == self._number:
                         inside.append(part)
                     else:
-                        self.exports[shard].append((arrival, part))
+                        self.exports[shard][arrival].append(part)
         if inside and self._setting.all_udp:
-            self.exports[self._number] += [(arrival, frame) for frame in inside]
+            self.exports[self._number][arrival] += inside
         elif inside:
             self.calendar[arrival] += inside
 

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
+from ..topologies.collector import rare_collections
 from ..transport.endpoint import Address, Endpoint
-from .loop import rare_collections
 from .medium import Mail
 from .protocols import Script
 from .regions import Region
@@ -157,10 +157,11 @@ class Station:
         await self._shard.step(now)
         exports = self._shard.medium.exports
         for number, mail in exports.items():
-            self._send_pieces(number, ("mail", now), mail)
+            for arrival, frames in mail.items():
+                self._send_pieces(number, ("mail", now, arrival), frames)
             self._endpoint.send(number, ("whole", now))
             self._batches_sent += 1
-            self._mailed[number] = min(arrival for arrival, _ in mail)
+            self._mailed[number] = min(mail)
         exports.clear()
         self._endpoint.flush()
 
@@ -181,9 +182,9 @@ class Station:
 
     def _receive(self, sender: int, value: Sequence[Any]) -> None:
         if value[0] == "mail" and self._setting.free_clock:
-            self._shard.medium.accept(value[2])
+            self._shard.medium.accept([(value[2], value[3])])
         elif value[0] == "mail":
-            self._mail[sender, value[1]] += value[2]
+            self._mail[sender, value[1]].append((value[2], value[3]))
         elif value[0] == "whole":
             self._batches_received += 1
             if not self._setting.free_clock:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from .collector import rare_collections
 from .errors import InputError, unknown
 from .formats import cooja, dimacs, dot, gml, graphml, iotlab, k7, links, matrix, nodelink, ns2, positions
 from .formats.source import Source
@@ -63,11 +64,12 @@ def read_topology(
     if not file.text or file.text.isspace():
         raise InputError(f"{file.name} is empty")
     source = Source(file.name, file.text, range, min_pdr, site)
-    reader = READERS[format or detect(source)]
-    for flag, value in (("--range", range), ("--min-pdr", min_pdr), ("--site", site)):
-        if value is not None and flag not in reader.flags:
-            raise InputError(f"{flag} does not apply to {file.name}, which is {reader.noun}")
-    return reader.read(source)
+    with rare_collections():
+        reader = READERS[format or detect(source)]
+        for flag, value in (("--range", range), ("--min-pdr", min_pdr), ("--site", site)):
+            if value is not None and flag not in reader.flags:
+                raise InputError(f"{flag} does not apply to {file.name}, which is {reader.noun}")
+        return reader.read(source)
 
 
 def detect(source: Source) -> str:

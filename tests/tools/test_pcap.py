@@ -27,7 +27,7 @@ def test_a_capture_holds_every_datagram_as_the_docs_lay_it_out(slotweave):
     pieces = {struct.unpack_from("!HHQQQQ", data)[3]: data[36:-16] for data in datagrams if len(data) > 52}
     values = msgpack.Unpacker()
     values.feed(b"".join(piece for _, piece in sorted(pieces.items())))
-    frames = [frame for verb, *rest in values if verb == "mail" for _, frame in rest[1]]
+    frames = [frame for verb, *rest in values if verb == "mail" for frame in rest[2]]
     assert (len(frames), sum(len(frame[2]) for frame in frames)) == (result["messages"], result["bytes"])
 
 

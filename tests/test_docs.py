@@ -11,7 +11,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TAKES_MINUTES = re.compile(r"slotweave sweep |slotweave reproduce --plots|python examples/which-protocol/")
+TAKES_MINUTES = re.compile(r"slotweave reproduce --plots|python examples/which-protocol/")
 
 
 def blocks(page, language):
@@ -23,7 +23,7 @@ def quick(line):
     if line.startswith("make "):
         return f"make -n -C '{ROOT}' {line.removeprefix('make ')}"
     if line.startswith("slotweave sweep "):
-        return f"{line} --check"
+        return line.partition(" --plot ")[0] + " --check"
     return "" if TAKES_MINUTES.match(line) else line
 
 

@@ -16,9 +16,6 @@ from .node import Frame
 from .regions import Region
 from .reports import Sent
 
-Mail = tuple[int, Iterable[Frame]]
-"""An arrival round, and frames that are due in it."""
-
 _SENDER, _RECEIVERS, _PAYLOAD, _KIND = map(itemgetter, range(4))
 
 
@@ -66,9 +63,8 @@ class Medium:
         for arrival, due in by_arrival.items():
             self._post(arrival, due)
 
-    def accept(self, mail: Iterable[Mail]) -> None:
-        for arrival, frames in mail:
-            self.calendar[arrival] += frames
+    def accept(self, arrival: int, frames: Iterable[Frame]) -> None:
+        self.calendar[arrival] += frames
 
     def deliver(self, now: int) -> tuple[list[int], list[tuple[int, Any]], list[int]]:
         """The rows of the nodes with mail, all their letters, and the bounds of each one's inbox among those.

@@ -17,7 +17,7 @@ import cloudpickle
 
 from ..topologies.collector import rare_collections
 from ..transport.endpoint import Address, Endpoint
-from .medium import Mail
+from .node import Frame
 from .protocols import Script
 from .regions import Region
 from .reports import Captured
@@ -93,7 +93,7 @@ class Station:
         self._endpoint.connect(COORDINATOR, None)
         self._bell = Bell(self._check)
         self._commands: deque[Sequence[Any]] = deque()
-        self._mail: defaultdict[tuple[int, int], list[Mail]] = defaultdict(list)
+        self._mail: defaultdict[tuple[int, int], list[tuple[int, Sequence[Frame]]]] = defaultdict(list)
         self._whole: set[tuple[int, int]] = set()
         """The (shard, round) batches of mail that have arrived in full."""
         self._batches_sent = self._batches_received = 0
@@ -141,7 +141,8 @@ class Station:
             await self._bell.until(lambda: self._whole.issuperset(batches))
             for batch in batches:
                 self._whole.remove(batch)
-                self._shard.medium.accept(self._mail.pop(batch))
+                for arrival, frames in self._mail.pop(batch):
+                    self._shard.medium.accept(arrival, frames)
         if not (self._setting.free_clock and now):
             await self._run(now)
         self._report()
@@ -182,7 +183,7 @@ class Station:
 
     def _receive(self, sender: int, value: Sequence[Any]) -> None:
         if value[0] == "mail" and self._setting.free_clock:
-            self._shard.medium.accept([(value[2], value[3])])
+            self._shard.medium.accept(value[2], value[3])
         elif value[0] == "mail":
             self._mail[sender, value[1]].append((value[2], value[3]))
         elif value[0] == "whole":

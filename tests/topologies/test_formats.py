@@ -234,3 +234,8 @@ def test_dimacs_is_recognized_below_many_comments(read):
 def test_a_truncated_dimacs_file_is_noticed(read, warned):
     assert len(read("p edge 5 7\ne 1 2\n")) == 5
     assert "promises 7 edges, but the file lists 1" in warned()
+
+
+def test_positions_on_only_some_nodes_are_left_out_with_a_warning(read, warned):
+    assert read('graph { a [pos="0,0"]; b [pos="1,1"]; a -- b -- c }').positions is None
+    assert 'left out all positions, as node "c" has no position' in warned()

@@ -99,9 +99,17 @@ def test_labels_that_look_like_accidents_are_pointed_out(read, warned, content, 
     assert warning in warned()
 
 
-def test_a_title_that_could_be_a_link_is_pointed_out(read, warned):
-    assert len(read("My network\n\na b\nb c\n")) == 5
-    assert 'line 1: read "My network" as a link' in warned()
+@pytest.mark.parametrize("heading", ["My network\n", "sender hearer", "von nach"])
+@pytest.mark.parametrize("rows", ["a b\nb c\n", "a b\nb c\nd e\n"])
+def test_a_heading_that_could_be_a_link_is_pointed_out(read, warned, heading, rows):
+    assert len(read(f"{heading}\n{rows}").links()) == 1 + rows.count("\n")
+    assert f'line 1: read "{heading.strip()}" as a link' in warned()
+
+
+@pytest.mark.parametrize("content", ["a b\n", "a b\nc d\n", "a b\n" + "c d\nd e\n" * 200 + "e a\n"])
+def test_an_ordinary_first_link_is_not_pointed_out(read, warned, content):
+    assert {"a", "b"} <= set(read(content).labels)
+    assert not warned()
 
 
 @pytest.mark.parametrize(

@@ -99,7 +99,10 @@ class Draft:
 
     def with_links(self, links: Ints) -> Topology:
         """The network with these links, and with positions if every node has one."""
-        points = self._points() if self._fault() is None else None
+        fault = self._fault()
+        if fault and self._places:
+            log.warning(f"{self.source.name}: left out all positions, as {fault}")
+        points = None if fault else self._points()
         if points is not None and self._on_earth:
             points = self._drawn(earth.to_meters(points), points)
         return replace(Topology.from_links(self.labels, links, positions=points, name=self.source.name), **self._radio)

@@ -45,9 +45,9 @@ def read(source: Source) -> Topology:
             ratio = decimals.read(line, "the delivery ratio", cell.removesuffix("%").strip())
             ratios.append(check_ratio(source, line, ratio / 100 if in_percent or cell.endswith("%") else ratio))
     decimals.check()
-    _warn_if_title(table)
-    _warn_of_accidents(draft)
     pairs = draft.pairs()
+    _warn_if_heading(table, pairs)
+    _warn_of_accidents(draft)
     return draft.with_links(pairs if ratio_at is None else good_links(source, pairs, ratios, symmetric=True))
 
 
@@ -95,15 +95,18 @@ def _check_extras(table: Table, line: int, cells: list[str]) -> None:
         )
 
 
-def _warn_if_title(table: Table) -> None:
-    """A title of two words is also a link. It is kept, but pointed out if it stands apart from all the rest."""
-    if table.header or len(table.sample) < 3:
+def _warn_if_heading(table: Table, pairs: Ints) -> None:
+    """A title or an unknown header of two words is also a link. It is kept, but pointed out if it stands alone."""
+    if table.header or len(pairs) < 2 or any(map(is_number, table.sample[0])):
         return
-    (first, *others), (line, second, *_, last) = table.sample, table.sample_lines
-    apart = second > line + 1 and last - second == len(others) - 1
-    if apart and not any(map(is_number, first)) and all(set(first).isdisjoint(cells) for cells in others):
-        text = quoted(table.separator.join(first))
-        log.warning(f"{table.file.name} line {line}: read {text} as a link; if it is a title, start it with #")
+    alone = (np.bincount(pairs.ravel()) == 1)[pairs].all(axis=1)
+    line, *others = table.sample_lines
+    if alone[0] and (not alone.all() or line + 1 not in others):
+        text = quoted(table.separator.join(table.sample[0]))
+        log.warning(
+            f"{table.file.name} line {line}: read {text} as a link, though no other row names either end; "
+            "if it is a title or a header, start it with #"
+        )
 
 
 def _warn_of_accidents(draft: Draft) -> None:

@@ -64,6 +64,17 @@ def peel_ranks(conflicts, seed):
     return ranks
 
 
+def safe_ranks(conflicts, colors, seed, waves=32):
+    """Nodes that cannot need a higher color than those around them go last. The others go by their color."""
+    highest = {node: max(colors[other] for other in [node, *conflicts[node]]) for node in conflicts}
+    left, ranks = conflicts.copy(), {}
+    for wave in range(waves):
+        safe = {node: (wave, degree, shuffled(node, seed)) for node, degree in left.degree if degree <= highest[node]}
+        ranks |= safe
+        left.remove_nodes_from(safe)
+    return ranks | {node: (waves, colors[node]) for node in left}
+
+
 def serena(graph, *, hops=2, rule="strict", priority=None, refine=0, seed=0, parent=None, positions=None):
     conflicts = conflict_graph(graph, rule, hops, parent)
     priority = priority or ("descendants" if rule == "strategic" else "degree")
@@ -87,6 +98,8 @@ def serena(graph, *, hops=2, rule="strict", priority=None, refine=0, seed=0, par
     colors = first_fit(conflicts, order, parent if rule == "strategic" else None)
     for number in range(1, refine + 1):
         rank = colors if number % 2 else {node: shuffled(color, seed, number - 1) for node, color in colors.items()}
+        if number % 4 == 3:
+            rank = safe_ranks(conflicts, colors, seed)
         colors = first_fit(conflicts, sorted(graph, key=rank.get, reverse=True))
     return colors
 

@@ -70,7 +70,7 @@ def draw(seed, processes=True):
         if protocol == "serena" and rng.random() < 0.15:
             options["priority"] = "peel"
         if protocol == "serena" and options["rule"] != "strategic" and rng.random() < 0.2:
-            options["refine"] = rng.randint(1, 3)
+            options["refine"] = rng.choice((1, 2, 3, 3, 4, 7))
     if protocol in ("serena", "oserena", "vcm") and options.get("rule") != "pseudo":
         options["hops"] = rng.choice([1, 2, 2, 2, 3, 3, 4])
     if protocol == "dband" or options.get("rule", "strict") != "strict" or options.get("priority") == "descendants":

@@ -53,6 +53,18 @@ def test_refining_never_gains_a_slot(rule):
     assert slots == sorted(slots, reverse=True) and slots[-1] < slots[0]
 
 
+@pytest.mark.parametrize("priority", ["degree", "peel"])
+@pytest.mark.parametrize("topology", ["random:70,degree=9", "random:30,degree=1", "ring:7"])
+def test_passes_that_peel_equal_the_reference_and_gain_no_slot(topology, priority):
+    before, after = (run(topology, priority=priority, refine=passes, delay="1:4") for passes in (6, 7))
+    assert after.valid and references.matches_reference(after) and after.slots <= before.slots
+
+
+def test_peeling_within_a_pass_stops_though_nodes_could_still_peel():
+    result = run(nx.path_graph(90), hops=1, priority="id", refine=3, delay="1:3")
+    assert result.slots == 2 and references.matches_reference(result)
+
+
 @pytest.mark.parametrize("rule", ["strict", "strategic"])
 @pytest.mark.parametrize("priority", ["degree", "line", "descendants"])
 def test_oserena_gives_serenas_colors(priority, rule):

@@ -53,10 +53,15 @@ def first_fit(conflicts, order, above=None):
     return colors
 
 
-def peel_ranks(conflicts, seed):
+def peel_ranks(conflicts, seed, waves, threshold):
+    """The ranks of the nodes that peel in these waves, each when it has at most `threshold(node, wave)` rivals left."""
     left, ranks = conflicts.copy(), {}
-    for wave in itertools.count():
-        peeled = {node: (wave, degree, shuffled(node, seed)) for node, degree in left.degree if degree <= wave // 2}
+    for wave in waves:
+        peeled = {
+            node: (wave, degree, shuffled(node, seed))
+            for node, degree in left.degree
+            if degree <= threshold(node, wave)
+        }
         ranks |= peeled
         left.remove_nodes_from(peeled)
         if not left:
@@ -67,12 +72,8 @@ def peel_ranks(conflicts, seed):
 def safe_ranks(conflicts, colors, seed, waves=32):
     """Nodes that cannot need a higher color than those around them go last. The others go by their color."""
     highest = {node: max(colors[other] for other in [node, *conflicts[node]]) for node in conflicts}
-    left, ranks = conflicts.copy(), {}
-    for wave in range(waves):
-        safe = {node: (wave, degree, shuffled(node, seed)) for node, degree in left.degree if degree <= highest[node]}
-        ranks |= safe
-        left.remove_nodes_from(safe)
-    return ranks | {node: (waves, colors[node]) for node in left}
+    safe = peel_ranks(conflicts, seed, range(waves), lambda node, _: highest[node])
+    return {node: (waves, color) for node, color in colors.items()} | safe
 
 
 def serena(graph, *, hops=2, rule="strict", priority=None, refine=0, seed=0, parent=None, positions=None):
@@ -80,7 +81,7 @@ def serena(graph, *, hops=2, rule="strict", priority=None, refine=0, seed=0, par
     priority = priority or ("descendants" if rule == "strategic" else "degree")
     tree = nx.DiGraph([(node if up is None else up, node) for node, up in (parent or {}).items()])
     middle = None if positions is None else (positions.min(axis=0) + positions.max(axis=0)) / 2
-    peeled = peel_ranks(conflicts, seed) if priority == "peel" else {}
+    peeled = peel_ranks(conflicts, seed, itertools.count(), lambda _, wave: wave // 2) if priority == "peel" else {}
     score = {
         "degree": lambda node: graph.degree[node] + sum(graph.degree[other] for other in graph[node]),
         "line": lambda node: (-positions[node][1], -positions[node][0]),

@@ -194,6 +194,13 @@ def test_k7_takes_the_mean_in_both_directions(read, links_of, warned):
     assert "skipped 1 row" in warned()
 
 
+@pytest.mark.parametrize(("least", "links"), [(0.125, "0-1 1-2"), (0.13, "1-2"), (0.775, "1-2"), (0.78, "")])
+def test_k7_counts_a_silent_channel_as_zero_and_a_blank_one_as_all(read, links_of, least, links):
+    rows = ["0,1,11,0.5"] * 3 + ["1,0,12,0.5", "1,2,,0.8", "1,2,13,0.6", "2,1,,1"]
+    text = '{"channels": [11, 12, 13, 14]}\nsrc,dst,channel,pdr\n' + "\n".join(rows)
+    assert links_of(read(text, min_pdr=least)) == links
+
+
 def mote(name, x, **more):
     return {"network_address": name, "x": x, "y": "0", "z": "1", **more}
 

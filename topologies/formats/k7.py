@@ -2,6 +2,9 @@
 
 import re
 from array import array
+from typing import Any
+
+import numpy as np
 
 from ..decimals import Decimals
 from ..errors import InputError, log
@@ -9,10 +12,13 @@ from ..json_files import parse_json
 from ..limits import check_size
 from ..tables import Table
 from ..text import TextFile
-from ..topology import Topology
+from ..topology import Floats, Ints, Topology
 from .delivery import check_ratio, good_links
 from .draft import Draft
 from .source import Source
+
+_EVERY_CHANNEL = -1.0
+"""Stands for a blank channel."""
 
 
 def read(source: Source) -> Topology:
@@ -22,12 +28,15 @@ def read(source: Source) -> Topology:
     if not table.columns:
         raise InputError(f"{source.name}: a K7 trace needs a header with src, dst and pdr")
     a, b, pdr = (table.column(role).at for role in ("source", "target", "pdr"))
-    decimals, ratios, unaddressed = Decimals(source, table.separator), array("d"), 0
+    channel = next((at for at, name in enumerate(table.header) if name.strip().lower() == "channel"), None)
+    decimals, ratios, channels, unaddressed = Decimals(source, table.separator), array("d"), array("d"), 0
     for line, cells in table.rows():
         ratio = check_ratio(source, line, decimals.read(line, "pdr", cells[pdr]))
         if cells[a] and cells[b]:
             draft.link(line, _label(cells[a]), _label(cells[b]))
             ratios.append(ratio)
+            named = channel is not None and cells[channel]
+            channels.append(decimals.read(line, "channel", named) if named else _EVERY_CHANNEL)
         else:
             unaddressed += 1
     decimals.check()
@@ -35,7 +44,31 @@ def read(source: Source) -> Topology:
         log.warning(f"{source.name}: skipped {unaddressed:,} row(s) with no src or no dst")
     if type(count := about.get("node_count")) is int:
         _add_silent_nodes(draft, count)
-    return draft.with_links(good_links(source, draft.pairs(), ratios, symmetric=False))
+    pairs, means = _across_channels(source, draft.pairs(), np.array(channels), np.array(ratios), about.get("channels"))
+    return draft.with_links(good_links(source, pairs, means, symmetric=False))
+
+
+def _across_channels(source: Source, pairs: Ints, channels: Floats, ratios: Floats, listed: Any) -> tuple[Ints, Floats]:
+    """Each direction's mean, over the header's channels, of each channel's own mean.
+
+    Traces omit silent channels, so one with no row counts as 0. Without a list, the channels are those of all rows.
+    """
+    blank = channels == _EVERY_CHANNEL
+    if not isinstance(listed, list) or not listed or not all(type(number) in (int, float) for number in listed):
+        listed = channels[~blank] if not blank.all() else [0]
+    listed = np.unique(listed)
+    counted = np.isin(channels, listed)
+    if strays := int((~counted & ~blank).sum()):
+        log.warning(f"{source.name}: skipped {strays:,} row(s) on channels that the header does not list")
+    directions, direction = np.unique(pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1], return_inverse=True)
+    shared_sum, shared_rows = (np.bincount(direction[blank], each, len(directions)) for each in (ratios[blank], None))
+    keys = direction[counted] * len(listed) + np.searchsorted(listed, channels[counted])
+    heard, group = np.unique(keys, return_inverse=True)
+    owner = heard // len(listed)
+    means = (np.bincount(group, ratios[counted]) + shared_sum[owner]) / (np.bincount(group) + shared_rows[owner])
+    silent = len(listed) - np.bincount(owner, minlength=len(directions))
+    totals = np.bincount(owner, means, len(directions)) + silent * shared_sum / np.maximum(shared_rows, 1)
+    return np.column_stack((directions >> 32, directions & 0xFFFFFFFF)), totals / len(listed)
 
 
 def _label(cell: str) -> str:

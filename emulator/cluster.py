@@ -19,7 +19,7 @@ from typing import Any
 
 from distributed import Client
 
-from ..topologies.errors import InputError
+from ..files.errors import InputError
 from ..transport.endpoint import Address
 from .errors import ShardError
 from .launchers import LOOPBACK, WILDCARDS, bound_socket, pickled, shard_port

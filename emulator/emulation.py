@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from ..agents import Agent
+from ..files.collector import rare_collections
+from ..files.errors import InputError, log
 from ..schedules import Result
 from ..schedules.result import judge
-from ..topologies.collector import rare_collections
-from ..topologies.errors import InputError, log
 from ..topologies.loading import as_topology
 from ..transport.links import Data
 from .errors import AgentError

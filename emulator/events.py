@@ -6,8 +6,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..topologies.errors import InputError, log, unknown
-from ..topologies.text import read_text
+from ..files.errors import InputError, log, unknown
+from ..files.text import read_text
 from ..topologies.topology import Topology
 from .options import MAX_ROUND
 

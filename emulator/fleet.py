@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from ..topologies.errors import InputError, log
+from ..files.errors import InputError, log
 from ..transport.endpoint import Address, Endpoint
 from .errors import ShardError
 from .launchers import InProcess, Launcher, Processes, bound_socket

@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Protocol
 
 from ..agents import Agent
-from ..topologies.errors import InputError
+from ..files.errors import InputError
 from ..transport.endpoint import Address, open_socket
 from .errors import ShardError
 from .options import Options

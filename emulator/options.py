@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from ..agents.ranks import PRIORITIES
-from ..topologies.errors import InputError, unknown
+from ..files.errors import InputError, unknown
 from ..topologies.loading import check_seed
 
 MAX_WORKERS = 256

@@ -21,7 +21,7 @@ from ..agents.refine import RefiningSerena
 from ..agents.repair import RepairingSerena
 from ..agents.serena import Serena
 from ..agents.vcm import Vcm
-from ..topologies.errors import InputError, unknown
+from ..files.errors import InputError, unknown
 
 
 def _serena(params: Params, links_change: bool) -> type[Agent]:

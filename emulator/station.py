@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from ..topologies.collector import rare_collections
+from ..files.collector import rare_collections
 from ..transport.endpoint import Address, Endpoint
 from .node import Frame
 from .protocols import Script

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from ..files.errors import InputError, unknown
 from ..schedules.choices import find_roots, own_rho, recorded
 from ..schedules.result import Result, judge
 from ..schedules.rules import Rule
 from ..schedules.schedule import Schedule
-from ..topologies.errors import InputError, unknown
 from ..topologies.loading import as_topology
 from ..topologies.topology import Topology
 from . import general, strip, twice_degree

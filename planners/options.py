@@ -4,10 +4,10 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
+from ..files.errors import unknown
 from ..schedules.choices import RuleOptions, TreeChoice
 from ..schedules.physical import check_number
 from ..schedules.rules import Rule
-from ..topologies.errors import unknown
 from ..topologies.loading import check_seed
 from ..topologies.topology import Ints, Topology
 

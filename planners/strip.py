@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
+from ..files.errors import InputError
 from ..schedules.physical import placed
 from ..schedules.rules import Rule
-from ..topologies.errors import InputError
 from ..topologies.geometry import SLACK, reach
 from ..topologies.topology import Ints, Topology
 from ..topologies.trees import ROOT, climb

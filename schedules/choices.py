@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..topologies.errors import InputError, unknown
+from ..files.errors import InputError, unknown
 from ..topologies.topology import Ints, Topology, label_of
 from ..topologies.tree_files import read_tree
 from ..topologies.trees import ROOT, TREES, build_tree, tree_from_parents

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..topologies.cells import as_cell
-from ..topologies.errors import InputError
+from ..files.cells import as_cell
+from ..files.errors import InputError
+from ..files.json_files import json_label, parse_json
+from ..files.output import check_writable, write_lines
+from ..files.tables import Table
+from ..files.text import TextFile, quoted
 from ..topologies.formats import graphml
-from ..topologies.json_files import json_label, parse_json
 from ..topologies.node_maps import Entry, Roll, table_entries, tree_of
-from ..topologies.output import check_writable, write_lines
-from ..topologies.tables import Table
-from ..topologies.text import TextFile, quoted
 from ..topologies.topology import Ints, Topology
 from .c_header import c_header
 from .result import FORMAT, Result

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..topologies.errors import InputError
+from ..files.errors import InputError
 from ..topologies.geometry import reach
 from ..topologies.topology import Floats, Topology
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..topologies.errors import InputError, unknown
+from ..files.errors import InputError, unknown
 from ..topologies.loading import check_seed
 from ..topologies.topology import Ints, distinct
 from .choices import RuleOptions, TreeChoice, choose_tree, find_roots

@@ -6,8 +6,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..topologies.errors import InputError, unknown
-from ..topologies.limits import MAX_CONFLICTS, MAX_HOPS
+from ..files.errors import InputError, unknown
+from ..files.limits import MAX_CONFLICTS, MAX_HOPS
 from ..topologies.topology import Ints, Topology, distinct
 from .distances import Drowning, Interference
 from .hops import Pseudo, Strict

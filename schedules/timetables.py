@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..topologies.errors import InputError
+from ..files.errors import InputError
 from ..topologies.topology import Ints, Topology
 from ..topologies.trees import ROOT
 from .schedule import MAX_COLOR, Schedule

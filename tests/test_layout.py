@@ -11,7 +11,7 @@ import pytest
 from mutants import MUTANTS
 
 ROOT = Path(__file__).parent.parent
-ROWS = [{"agents", "transport", "topologies"}, {"schedules"}, {"emulator", "planners"}, {"tools"}]
+ROWS = [{"files"}, {"agents", "transport", "topologies"}, {"schedules"}, {"emulator", "planners"}, {"tools"}]
 ROW_OF = {folder: number for number, row in enumerate(ROWS) for folder in row}
 SOURCES = [path.relative_to(ROOT) for folder in ROW_OF for path in sorted((ROOT / folder).rglob("*.py"))]
 

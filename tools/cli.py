@@ -69,7 +69,7 @@ def main() -> None:
         tell(f'error: this needs the {extra} extra. Install it with: pip install "slotweave[{extra}]"')
         sys.exit(2)
     except ValueError as error:
-        from ..topologies import InputError
+        from ..files.errors import InputError
 
         if not isinstance(error, InputError):
             raise

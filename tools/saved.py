@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..files.errors import InputError, log
 from ..schedules.choices import RuleOptions, choose_tree, find_roots
 from ..schedules.files import SavedSchedule, read_schedule
 from ..schedules.rules import Rule
 from ..schedules.schedule import Schedule
-from ..topologies import InputError, Topology
-from ..topologies.errors import log
+from ..topologies import Topology
 
 
 @dataclass(frozen=True)

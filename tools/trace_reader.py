@@ -14,11 +14,11 @@ from ..emulator.emulation import Step
 from ..emulator.events import Change
 from ..emulator.monitor import Monitor
 from ..emulator.reports import Report, Sent, ShardStatus
+from ..files.errors import InputError, log
+from ..files.limits import MAX_COORDINATE, check_size
 from ..schedules.check import Conflict
 from ..schedules.rules import Rule
 from ..schedules.schedule import MAX_COLOR
-from ..topologies.errors import InputError, log
-from ..topologies.limits import MAX_COORDINATE, check_size
 from ..topologies.topology import Ints, Topology
 from ..topologies.trees import ROOT
 from .traces import FORMAT, GZIP, OUTCOMES, SIGNATURE, Ending, Round

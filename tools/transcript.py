@@ -8,7 +8,7 @@ import msgpack
 
 from ..emulator.events import Change
 from ..emulator.reports import Sent
-from ..topologies.errors import InputError, unknown
+from ..files.errors import InputError, unknown
 from .trace_reader import Trace
 from .traces import Ending, Round
 

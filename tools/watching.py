@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from ..emulator.emulation import WatchedEmulation
 from ..emulator.loop import complete
 from ..emulator.options import Options
+from ..files.errors import InputError
+from ..files.output import check_writable
 from ..schedules import Result
-from ..topologies import InputError, Topology
-from ..topologies.output import check_writable
+from ..topologies import Topology
 from .dashboard.screen import wants_dashboard
 from .pacing import Pacer
 from .pcap import PcapWriter

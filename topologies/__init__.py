@@ -1,6 +1,6 @@
 """Networks: generated, read from files, or taken from networkx."""
 
-from .errors import InputError
+from ..files.errors import InputError
 from .graphs import from_networkx, to_networkx
 from .loading import load
 from .topology import Topology

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError
+from ..files.errors import InputError
+from ..files.limits import check_size
 from .geometry import from_positions
-from .limits import check_size
 from .reduction import reduce_to_hops
 from .topology import Ints, Topology
 

@@ -8,9 +8,9 @@ from decimal import ROUND_CEILING, Context, Decimal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..files.errors import InputError, log
+from ..files.limits import MAX_COORDINATE, MAX_LINKS
 from .earth import arc
-from .errors import InputError, log
-from .limits import MAX_COORDINATE, MAX_LINKS
 from .topology import Floats, Ints, Topology
 
 SLACK = 1e-7

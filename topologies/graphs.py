@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError
+from ..files.errors import InputError
 from .topology import Floats, Topology, label_of
 
 

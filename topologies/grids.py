@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .errors import InputError
+from ..files.errors import InputError
 from .topology import Floats, Ints, Topology
 
 _TOLERANCE = 1e-3

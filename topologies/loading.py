@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError, unknown
+from ..files.errors import InputError, unknown
 from .generators import GENERATORS, generate, is_generator
 from .geometry import check_range, warn_if_isolated
 from .graphs import from_networkx

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
-from .errors import InputError
-from .json_files import json_label
-from .tables import Table
-from .text import TextFile, quoted
+from ..files.errors import InputError
+from ..files.json_files import json_label
+from ..files.tables import Table
+from ..files.text import TextFile, quoted
 from .topology import Ints, Topology
 from .trees import tree_from_parents
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from .collector import rare_collections
-from .errors import InputError, unknown
+from ..files.collector import rare_collections
+from ..files.errors import InputError, unknown
+from ..files.text import TextFile
 from .formats import cooja, dimacs, dot, gml, graphml, iotlab, k7, links, matrix, nodelink, ns2, positions
 from .formats.source import Source
-from .text import TextFile
 from .topology import Topology
 
 

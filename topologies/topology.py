@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import InputError
-from .limits import check_size
+from ..files.errors import InputError
+from ..files.limits import check_size
 
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from .errors import InputError
-from .json_files import parse_json
+from ..files.errors import InputError
+from ..files.json_files import parse_json
+from ..files.tables import Table
+from ..files.text import TextFile
 from .node_maps import Roll, table_entries, tree_of
-from .tables import Table
-from .text import TextFile
 from .topology import Ints, Topology
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 
 import numpy as np
 
-from .errors import InputError, unknown
+from ..files.errors import InputError, unknown
 from .topology import Ints, Topology, label_of
 
 ROOT = -1

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from .errors import InputError, log, unknown
+from ..files.errors import InputError, log, unknown
+from ..files.output import write_lines
+from ..files.text import quoted
 from .formats import dimacs, dot, graphml, links, nodelink, positions
-from .output import write_lines
-from .text import quoted
 from .topology import Topology
 
 

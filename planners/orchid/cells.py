@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from ...agents.lattice import Lattice
+from ...files.errors import InputError, log
 from ...schedules.physical import Sinr, check_links_decodable, longest_link, placed
-from ...topologies.errors import InputError, log
 from ...topologies.geometry import SLACK
 from ...topologies.topology import Ints, Topology
 from ..options import Draft, Task

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ...topologies.errors import InputError
+from ...files.errors import InputError
 from ...topologies.topology import Ints, Topology
 from ...topologies.trees import ROOT, climb
 from .delays import quickest, waits_between

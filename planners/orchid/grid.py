@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...agents.lattice import optimal_lattice
-from ...topologies.errors import InputError
+from ...files.errors import InputError
 from ...topologies.grids import fit_grid
 from ..options import Draft, Task
 from .cycle import Layout, central_sinks, whole_cycle

@@ -4,8 +4,9 @@ import sys
 
 import pytest
 
-from slotweave.topologies import InputError, load, text
-from slotweave.topologies.text import read_text
+from slotweave.files import text
+from slotweave.files.text import read_text
+from slotweave.topologies import InputError, load
 
 CLEAN = "Zürich,Genève\nGenève,Bâle\n"
 

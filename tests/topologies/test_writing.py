@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from slotweave.files.output import atomic, check_writable
 from slotweave.topologies import InputError, Topology, load
 from slotweave.topologies.geometry import from_positions
-from slotweave.topologies.output import atomic, check_writable
 from slotweave.topologies.writing import write_topology
 
 AWKWARD = ["=1+1", "'=1", "-1,0", "007", "a b", " pad ", 'q"uote', "#1", "x;y", "<&>", "Zürich", "two\nlines", "a\\b"]

@@ -41,8 +41,8 @@ def compare(
       slotweave compare grid:20x20 --range 2 --hops 3 --root 10,10
       slotweave compare motes.csv --range 8.5 --only serena,dband,dsatur --refine 16 --output table.csv
     """
-    from ...topologies.errors import InputError
-    from ...topologies.output import check_writable, write_lines
+    from ...files.errors import InputError
+    from ...files.output import check_writable, write_lines
     from ..experiments.comparison import Comparison, Lineup, check_output
     from ..experiments.runs import name_of
     from ..experiments.tables import print_comparison

@@ -63,8 +63,8 @@ def plan(
       slotweave plan random:2000,degree=60 --method cells --alpha 3.5
     """
     from ... import planners
+    from ...files.errors import log
     from ...schedules.files import check_output, save
-    from ...topologies.errors import log
     from ..summary import print_summary
 
     if output is not None:

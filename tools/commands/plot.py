@@ -52,7 +52,7 @@ def plot(
       slotweave plot run.trace --node 1,1 --round 1:6 --output sequence.pdf
     """
     given = [name for name, value in locals().items() if value not in (None, []) and name not in _ALWAYS]
-    from ...topologies import InputError
+    from ...files.errors import InputError
     from ...topologies.generators import is_generator
     from ..plots.figures import check_picture, save_picture
 

@@ -34,7 +34,7 @@ def replay(
       slotweave replay run.trace --node 1,1 --round 3:8
       slotweave replay run.trace --type PUT-COL --type decide
     """
-    from ...topologies import InputError
+    from ...files.errors import InputError
     from ..dashboard.screen import wants_dashboard
     from ..replaying import play, print_as_json, print_lines
     from ..trace_reader import open_trace

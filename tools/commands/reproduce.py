@@ -34,8 +34,8 @@ def reproduce(
     """
     from json import dumps
 
-    from ...topologies import InputError
-    from ...topologies.output import atomic
+    from ...files.errors import InputError
+    from ...files.output import atomic
     from ..reproductions.catalog import REPRODUCTIONS, select
     from ..reproductions.display import print_report, save_plot
     from ..reproductions.report import FULL, QUICK
@@ -88,8 +88,8 @@ def _list(titles: dict[str, str], json: bool) -> None:
 
 def _prepare(output: Path | None, plots: Path | None, pictures: list[str]) -> None:
     """Report now what would keep the results from being saved."""
-    from ...topologies import InputError
-    from ...topologies.output import check_writable
+    from ...files.errors import InputError
+    from ...files.output import check_writable
 
     if output is not None:
         if output.suffix.lower() != ".json":

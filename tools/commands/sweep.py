@@ -53,8 +53,8 @@ def sweep(
       slotweave sweep examples/rounds-against-loss.toml --scheduler tcp://127.0.0.1:8786
     """
     from ...emulator.options import Options
-    from ...topologies.errors import InputError
-    from ...topologies.output import check_writable
+    from ...files.errors import InputError
+    from ...files.output import check_writable
     from ..experiments.results import ResultsFile
     from ..experiments.sweep_files import read_sweep
     from ..experiments.sweeping import Backlog

@@ -41,8 +41,8 @@ def topology(
       slotweave topology simulation.csc --output network.graphml
       slotweave topology random:500,degree=10 --output links.csv --to links
     """
-    from ...topologies import InputError
-    from ...topologies.output import check_writable
+    from ...files.errors import InputError
+    from ...files.output import check_writable
     from ...topologies.writing import choose_writer, write_topology
 
     if output is not None:
@@ -81,7 +81,7 @@ def _facts(network: "Topology") -> dict[str, Any]:
 
 
 def _print_facts(network: "Topology", facts: dict[str, Any]) -> None:
-    from ...topologies.text import quoted
+    from ...files.text import quoted
     from ..summary import print_rows, size_of
 
     split = " (largest {largest_component:,}, isolated nodes {isolated:,})" * (facts["components"] > 1)

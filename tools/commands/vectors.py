@@ -21,8 +21,8 @@ def vectors(
     """
     from ...agents.lattice import color_bounds, optimal_lattice
     from ...emulator.scenario import check_reach
+    from ...files.errors import InputError
     from ...schedules.rules import Rule
-    from ...topologies import InputError
 
     if not range >= 1:
         raise InputError(f"--range must be at least 1, the grid step, not {range:g}")

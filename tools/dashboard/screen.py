@@ -14,7 +14,7 @@ from rich.console import Console
 from rich.control import Control
 from rich.segment import Segment, Segments
 
-from ...topologies.errors import InputError
+from ...files.errors import InputError
 from ..signals import before_dying, handling
 from ..streams import STDERR, STDOUT, diverted, flush
 from ..terminal import speaks_unicode

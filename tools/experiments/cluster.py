@@ -16,7 +16,7 @@ from ...emulator.cluster import Cluster
 from ...emulator.launchers import LOOPBACK
 from ...emulator.loop import complete
 from ...emulator.options import Options
-from ...topologies.output import atomic
+from ...files.output import atomic
 from .runs import Outcome, Run, failure, perform
 
 _DESERTED_SECONDS = 60

@@ -7,10 +7,10 @@ from typing import Any
 
 from ...emulator.options import Options
 from ...emulator.protocols import PROTOCOLS
+from ...files.errors import InputError, unknown
 from ...planners.methods import METHODS
 from ...schedules.rules import RIVALRIES, Rule
 from ...topologies import Topology
-from ...topologies.errors import InputError, unknown
 from .measures import MEASURES
 from .results import Row, csv_lines
 from .runs import Settings, failure, name_of, settle, solve

@@ -11,11 +11,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
 
-from ...topologies.cells import OpenQuote, as_cell, split
-from ...topologies.errors import InputError
-from ...topologies.limits import MAX_BYTES
-from ...topologies.output import write_lines
-from ...topologies.text import quoted
+from ...files.cells import OpenQuote, as_cell, split
+from ...files.errors import InputError
+from ...files.limits import MAX_BYTES
+from ...files.output import write_lines
+from ...files.text import quoted
 from ..terminal import visible
 from .measures import MEASURES, STATUSES
 from .runs import SETTINGS, Value, as_text

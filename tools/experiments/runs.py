@@ -10,11 +10,11 @@ from ... import emulator, planners
 from ...emulator.options import Options, flag
 from ...emulator.protocols import PROTOCOLS
 from ...emulator.scenario import prepare
+from ...files.errors import InputError, unknown
 from ...planners.methods import METHODS, task_for
 from ...planners.options import Options as PlanOptions
 from ...schedules.rules import Rule
-from ...topologies import InputError, Topology, load
-from ...topologies.errors import unknown
+from ...topologies import Topology, load
 from ...topologies.generators import is_generator
 from ...topologies.trees import TREES
 from .measures import measure

@@ -14,9 +14,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...topologies.errors import InputError, unknown
+from ...files.errors import InputError, unknown
+from ...files.text import quoted, read_text
 from ...topologies.loading import check_seed
-from ...topologies.text import quoted, read_text
 from .measures import GATHERING, MEASURES
 from .results import OWN_COLUMNS, identity
 from .runs import SETTINGS, Run, Settings, Value, as_text, network, settle

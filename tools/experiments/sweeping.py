@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
-from ...topologies.errors import InputError, log
+from ...files.errors import InputError, log
 from ..summary import count
 from ..terminal import console, tell, visible
 from .results import ResultsFile, Row, identity

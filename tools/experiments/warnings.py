@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ...topologies.errors import log
+from ...files.errors import log
 
 
 @contextmanager

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.transforms import offset_copy
 from numpy.typing import ArrayLike
 
-from ...topologies.errors import InputError
-from ...topologies.output import atomic, check_writable
+from ...files.errors import InputError
+from ...files.output import atomic, check_writable
 from ...topologies.topology import Floats
 from .. import palette
 from ..terminal import visible

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...topologies.errors import InputError
+from ...files.errors import InputError
+from ...files.limits import MAX_COORDINATE
 from ...topologies.grids import fit_grid
-from ...topologies.limits import MAX_COORDINATE
 from ...topologies.topology import Floats, Ints
 from ...topologies.trees import ROOT, climb
 from ..saved import Opened

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from ...topologies.errors import InputError, unknown
+from ...files.errors import InputError, unknown
 from ..trace_reader import Trace, open_trace
 from ..transcript import Selection, entries
 from . import history, sequence

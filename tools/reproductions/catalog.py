@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ...topologies.errors import unknown
+from ...files.errors import unknown
 from . import bounds, orchid, vcm
 from .report import Report, Sample
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ..decimals import finite
-from ..errors import InputError
+from ...files.decimals import finite
+from ...files.errors import InputError
+from ...files.xml_files import Element, elements
 from ..topology import Topology
-from ..xml_files import Element, elements
 from .delivery import check_ratio, good_links
 from .draft import Draft
 from .places import Place

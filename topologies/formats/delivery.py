@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import log
+from ...files.errors import log
 from ..topology import Ints
 from .source import Source
 

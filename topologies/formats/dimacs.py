@@ -8,9 +8,9 @@ from itertools import islice
 
 import numpy as np
 
-from ..errors import InputError, log
-from ..limits import check_lines, check_size
-from ..text import quoted
+from ...files.errors import InputError, log
+from ...files.limits import check_lines, check_size
+from ...files.text import quoted
 from ..topology import Ints, Topology
 from .numbered import each_link, plain_pairs
 from .source import Source

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import InputError
-from ..limits import MAX_LINKS, check_size
-from ..text import quoted
+from ...files.errors import InputError
+from ...files.limits import MAX_LINKS, check_size
+from ...files.text import quoted
 from ..topology import Topology
 from .draft import Draft, radio_attributes
 from .numbered import each_link

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ...files.decimals import finite
+from ...files.errors import InputError, log
+from ...files.limits import MAX_COORDINATE, MAX_NODES, check_size
+from ...files.text import quoted
 from .. import earth
-from ..decimals import finite
-from ..errors import InputError, log
 from ..geometry import pairs_within, warn_if_isolated
-from ..limits import MAX_COORDINATE, MAX_NODES, check_size
-from ..text import quoted
 from ..topology import Floats, Ints, Topology
 from .places import Place
 from .source import Source

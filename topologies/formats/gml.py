@@ -4,8 +4,8 @@ import html
 import re
 from typing import Any
 
-from ..errors import InputError
-from ..text import quoted
+from ...files.errors import InputError
+from ...files.text import quoted
 from ..topology import Topology
 from .draft import Draft
 from .places import place_of

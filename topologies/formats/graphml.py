@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
-from ..errors import InputError
-from ..text import TextFile, quoted
+from ...files.errors import InputError
+from ...files.text import TextFile, quoted
+from ...files.xml_files import Element, elements
 from ..topology import Topology
-from ..xml_files import Element, elements
 from .draft import Draft, radio_attributes
 from .numbered import each_link
 from .places import place_of

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..errors import InputError, log, unknown
-from ..json_files import json_label
+from ...files.errors import InputError, log, unknown
+from ...files.json_files import json_label
 from ..topology import Topology
 from .draft import Draft
 from .places import place_of

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..decimals import Decimals
-from ..errors import InputError, log
-from ..json_files import parse_json
-from ..limits import check_size
-from ..tables import Table
-from ..text import TextFile
+from ...files.decimals import Decimals
+from ...files.errors import InputError, log
+from ...files.json_files import parse_json
+from ...files.limits import check_size
+from ...files.tables import Table
+from ...files.text import TextFile
 from ..topology import Floats, Ints, Topology
 from .delivery import check_ratio, good_links
 from .draft import Draft

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..cells import SPACE, as_cell, is_number
-from ..decimals import Decimals
-from ..errors import InputError, log
-from ..limits import check_size
-from ..tables import Table
-from ..text import quoted
+from ...files.cells import SPACE, as_cell, is_number
+from ...files.decimals import Decimals
+from ...files.errors import InputError, log
+from ...files.limits import check_size
+from ...files.tables import Table
+from ...files.text import quoted
 from ..topology import Ints, Topology, distinct
 from .delivery import check_ratio, good_links
 from .draft import Draft

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cells import SPACE, is_number
-from ..decimals import Decimals
-from ..errors import InputError
-from ..limits import check_size
-from ..tables import Table
-from ..text import quoted
+from ...files.cells import SPACE, is_number
+from ...files.decimals import Decimals
+from ...files.errors import InputError
+from ...files.limits import check_size
+from ...files.tables import Table
+from ...files.text import quoted
 from ..topology import Topology
 from .delivery import check_ratio, good_links
 from .draft import Draft

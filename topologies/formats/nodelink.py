@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import InputError, log
-from ..json_files import json_label
+from ...files.errors import InputError, log
+from ...files.json_files import json_label
 from ..topology import Topology
 from .draft import Draft, radio_attributes
 from .numbered import each_link

@@ -2,9 +2,9 @@
 
 import re
 
-from ..decimals import finite
-from ..errors import InputError, log
-from ..text import quoted
+from ...files.decimals import finite
+from ...files.errors import InputError, log
+from ...files.text import quoted
 from ..topology import Topology
 from .draft import Draft
 from .places import Place

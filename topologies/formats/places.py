@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ..decimals import finite
-from ..text import TextFile
+from ...files.decimals import finite
+from ...files.text import TextFile
 
 _HOLDERS = ("pos", "position", "location", "coordinates", "graphics", "properties")
 _BLANKS = ("", "-", "none", "null")

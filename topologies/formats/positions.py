@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from ..cells import as_cell, is_number
-from ..decimals import Decimals
-from ..errors import InputError
-from ..tables import Table
-from ..text import quoted
+from ...files.cells import as_cell, is_number
+from ...files.decimals import Decimals
+from ...files.errors import InputError
+from ...files.tables import Table
+from ...files.text import quoted
 from ..topology import Topology
 from .draft import Draft
 from .places import Place

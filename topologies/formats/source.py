@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..json_files import parse_json
-from ..tables import Table
-from ..text import TextFile
+from ...files.json_files import parse_json
+from ...files.tables import Table
+from ...files.text import TextFile
 
 
 @dataclass(frozen=True)

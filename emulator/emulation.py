@@ -13,18 +13,18 @@ from ..schedules import Result
 from ..schedules.result import judge
 from ..topologies.loading import as_topology
 from ..transport.links import Data
-from .errors import AgentError
-from .events import Change
-from .loop import complete
+from .engine.errors import AgentError
+from .engine.reports import Captured, Report, Sent, ShardStatus, Waits
+from .engine.shard import Shard, message_classes
+from .hosts.loop import complete
 from .monitor import Monitor
-from .options import Options
-from .regions import split
-from .reports import Captured, Report, Sent, ShardStatus, Waits
-from .scenario import Scenario, prepare
-from .shard import Shard, message_classes
+from .setup.events import Change
+from .setup.options import Options
+from .setup.regions import split
+from .setup.scenario import Scenario, prepare
 
 if TYPE_CHECKING:
-    from .fleet import Fleet
+    from .hosts.fleet import Fleet
 
 _ASKED_WAITS = 5000
 _LONG_CHECK = 20_000
@@ -104,7 +104,7 @@ class Emulation:
         async with AsyncExitStack() as resources:
             resources.enter_context(rare_collections(len(self._scenario.topology)))
             if self._options.uses_sockets:
-                from .fleet import Fleet
+                from .hosts.fleet import Fleet
 
                 self._shards = Fleet(self._scenario, self._options)
             else:

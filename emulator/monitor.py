@@ -10,8 +10,8 @@ from ..schedules.rules import Rule
 from ..schedules.schedule import UNDECIDED, Schedule
 from ..topologies.topology import Ints, Topology
 from ..topologies.trees import ROOT
-from .events import Change, Link
-from .reports import Report, Waits
+from .engine.reports import Report, Waits
+from .setup.events import Change, Link
 
 _LISTED_WAITS = 100
 _NAMED_DEBTORS = 5

@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 from typing import Self
 
 from ..emulator.emulation import Step
+from ..emulator.engine.reports import ShardStatus
 from ..emulator.monitor import Monitor
-from ..emulator.reports import ShardStatus
 from .summary import count
 from .terminal import tell
 

@@ -5,7 +5,7 @@ import shutil
 import sys
 import tempfile
 
-from ..emulator.loop import complete
+from ..emulator.hosts.loop import complete
 from .pacing import Pacer
 from .terminal import visible
 from .trace_reader import Trace

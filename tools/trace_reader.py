@@ -11,9 +11,9 @@ import msgpack
 import numpy as np
 
 from ..emulator.emulation import Step
-from ..emulator.events import Change
+from ..emulator.engine.reports import Report, Sent, ShardStatus
 from ..emulator.monitor import Monitor
-from ..emulator.reports import Report, Sent, ShardStatus
+from ..emulator.setup.events import Change
 from ..files.errors import InputError, log
 from ..files.limits import MAX_COORDINATE, check_size
 from ..schedules.check import Conflict

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import msgpack
 
 from ..emulator.emulation import Step, WatchedEmulation
-from ..emulator.events import Change
-from ..emulator.reports import ShardStatus
+from ..emulator.engine.reports import ShardStatus
+from ..emulator.setup.events import Change
 from ..schedules import Result
 from ..schedules.check import Conflict
 

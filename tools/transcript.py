@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import msgpack
 
-from ..emulator.events import Change
-from ..emulator.reports import Sent
+from ..emulator.engine.reports import Sent
+from ..emulator.setup.events import Change
 from ..files.errors import InputError, unknown
 from .trace_reader import Trace
 from .traces import Ending, Round

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..emulator.emulation import WatchedEmulation
-from ..emulator.loop import complete
-from ..emulator.options import Options
+from ..emulator.hosts.loop import complete
+from ..emulator.setup.options import Options
 from ..files.errors import InputError
 from ..files.output import check_writable
 from ..schedules import Result

@@ -71,7 +71,7 @@ def gossiper(rounds):
 
 def slotweave(rounds, **options):
     from slotweave.emulator.emulation import WatchedEmulation
-    from slotweave.emulator.loop import complete
+    from slotweave.emulator.hosts.loop import complete
 
     async def main():
         async with WatchedEmulation(f"grid:{SIDE}x{SIDE}", gossiper(rounds + 1), **options) as emulation:

@@ -10,7 +10,7 @@ from slotweave.topologies import InputError
 
 distributed = pytest.importorskip("distributed")
 
-from slotweave.emulator import cluster  # noqa: E402
+from slotweave.emulator.hosts import cluster
 
 
 @pytest.fixture(scope="module")

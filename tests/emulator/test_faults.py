@@ -3,7 +3,7 @@ import references
 import rogues
 
 from slotweave.emulator import run
-from slotweave.emulator.events import Change, changes_of, read_events
+from slotweave.emulator.setup.events import Change, changes_of, read_events
 from slotweave.topologies import InputError, load
 
 STORM = {"loss": 0.3, "duplicate": 0.2, "reorder": 0.2, "delay": "1:4"}

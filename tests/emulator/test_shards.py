@@ -16,11 +16,12 @@ import pytest
 import rogues
 from references import matches_reference, outcome
 
-from slotweave.emulator import AgentError, ShardError, fleet, run
+from slotweave.emulator import AgentError, ShardError, run
 from slotweave.emulator.emulation import WatchedEmulation
-from slotweave.emulator.options import Options
-from slotweave.emulator.regions import split
-from slotweave.emulator.scenario import prepare
+from slotweave.emulator.hosts import fleet
+from slotweave.emulator.setup.options import Options
+from slotweave.emulator.setup.regions import split
+from slotweave.emulator.setup.scenario import prepare
 from slotweave.topologies import InputError, load
 
 EVENTS = [

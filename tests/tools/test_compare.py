@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from slotweave import emulator, planners
-from slotweave.emulator.protocols import PROTOCOLS
+from slotweave.emulator.setup.protocols import PROTOCOLS
 from slotweave.planners.methods import METHODS
 from slotweave.schedules.playback import play
 

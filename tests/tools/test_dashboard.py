@@ -13,8 +13,8 @@ from rich.segment import Segment
 
 from slotweave.agents import Agent
 from slotweave.emulator.emulation import Step, WatchedEmulation
-from slotweave.emulator.loop import complete
-from slotweave.emulator.reports import ShardStatus
+from slotweave.emulator.engine.reports import ShardStatus
+from slotweave.emulator.hosts.loop import complete
 from slotweave.tools import palette
 from slotweave.tools.dashboard.canvas import NOBODY, Canvas, points_of
 from slotweave.tools.dashboard.charts import brief

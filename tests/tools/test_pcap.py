@@ -8,7 +8,7 @@ from pathlib import Path
 import msgpack
 import pytest
 
-from slotweave.emulator.reports import Captured
+from slotweave.emulator.engine.reports import Captured
 from slotweave.tools.pcap import PcapWriter
 
 

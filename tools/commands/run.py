@@ -83,7 +83,7 @@ def run(
     """
     options = {name: value for name, value in locals().items() if name not in _NOT_EMULATOR_OPTIONS + _WATCHING}
     from ...emulator import AgentError, ShardError
-    from ...emulator.options import Options
+    from ...emulator.setup.options import Options
     from ...schedules.files import check_output, save
     from ..summary import print_summary
     from ..watching import Watching, watch

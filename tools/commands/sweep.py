@@ -52,7 +52,7 @@ def sweep(
       slotweave sweep examples/rounds-against-loss.toml --output loss.csv --workers 4
       slotweave sweep examples/rounds-against-loss.toml --scheduler tcp://127.0.0.1:8786
     """
-    from ...emulator.options import Options
+    from ...emulator.setup.options import Options
     from ...files.errors import InputError
     from ...files.output import check_writable
     from ..experiments.results import ResultsFile

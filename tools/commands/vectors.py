@@ -20,7 +20,7 @@ def vectors(
       slotweave vectors --range 15 --hops 3 --json
     """
     from ...agents.lattice import color_bounds, optimal_lattice
-    from ...emulator.scenario import check_reach
+    from ...emulator.setup.scenario import check_reach
     from ...files.errors import InputError
     from ...schedules.rules import Rule
 

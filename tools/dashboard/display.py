@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import Self
 
 from ...emulator.emulation import Step
+from ...emulator.engine.reports import ShardStatus
 from ...emulator.monitor import Monitor
-from ...emulator.reports import ShardStatus
 from ..pacing import Pacer
 from .frame import Composer
 from .scene import Scene

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ...emulator.emulation import Step
-from ...emulator.events import Change, Link
+from ...emulator.engine.reports import ShardStatus
 from ...emulator.monitor import Monitor
-from ...emulator.reports import ShardStatus
+from ...emulator.setup.events import Change, Link
 from ...schedules.bounds import lower_bound
 from ...schedules.schedule import UNDECIDED
 from ...topologies.topology import Ints

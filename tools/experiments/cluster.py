@@ -12,10 +12,10 @@ from typing import Any
 from distributed import Client, Future, KilledWorker, get_worker
 
 from ...emulator import ShardError
-from ...emulator.cluster import Cluster
-from ...emulator.launchers import LOOPBACK
-from ...emulator.loop import complete
-from ...emulator.options import Options
+from ...emulator.hosts.cluster import Cluster
+from ...emulator.hosts.launchers import LOOPBACK
+from ...emulator.hosts.loop import complete
+from ...emulator.setup.options import Options
 from ...files.output import atomic
 from .runs import Outcome, Run, failure, perform
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...emulator.options import Options
-from ...emulator.protocols import PROTOCOLS
+from ...emulator.setup.options import Options
+from ...emulator.setup.protocols import PROTOCOLS
 from ...files.errors import InputError, unknown
 from ...planners.methods import METHODS
 from ...schedules.rules import RIVALRIES, Rule

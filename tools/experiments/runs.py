@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from ... import emulator, planners
-from ...emulator.options import Options, flag
-from ...emulator.protocols import PROTOCOLS
-from ...emulator.scenario import prepare
+from ...emulator.setup.options import Options, flag
+from ...emulator.setup.protocols import PROTOCOLS
+from ...emulator.setup.scenario import prepare
 from ...files.errors import InputError, unknown
 from ...planners.methods import METHODS, task_for
 from ...planners.options import Options as PlanOptions

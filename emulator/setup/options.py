@@ -7,9 +7,9 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Self
 
-from ..agents.ranks import PRIORITIES
-from ..files.errors import InputError, unknown
-from ..topologies.loading import check_seed
+from ...agents.ranks import PRIORITIES
+from ...files.errors import InputError, unknown
+from ...topologies.loading import check_seed
 
 MAX_WORKERS = 256
 MAX_ROUND = 10**15

@@ -19,12 +19,12 @@ from typing import Any
 
 from distributed import Client
 
-from ..files.errors import InputError
-from ..transport.endpoint import Address
-from .errors import ShardError
+from ...files.errors import InputError
+from ...transport.endpoint import Address
+from ..engine.errors import ShardError
+from ..setup.options import MAX_WORKERS, Options
 from .launchers import LOOPBACK, WILDCARDS, bound_socket, pickled, shard_port
 from .loop import new_loop
-from .options import MAX_WORKERS, Options
 from .station import Orders, Station, unpickled
 
 _ANSWER_SECONDS = 8
@@ -36,9 +36,9 @@ _running: dict[str, tuple[threading.Thread, Callable[[], object]]] = {}
 
 def edition() -> str:
     """What two hosts must agree on. The digest tells apart checkouts that carry the same version number."""
-    digest, here = sha256(), Path(__file__).parent
+    digest, here = sha256(), Path(__file__).parents[1]
     for folder in ("agents", "emulator", "transport"):
-        for path in sorted(here.with_name(folder).glob("*.py")):
+        for path in sorted(here.with_name(folder).rglob("*.py")):
             digest.update(path.read_text(encoding="utf-8").encode())
     python = "{}.{}".format(*sys.version_info)
     return f"slotweave {version('slotweave')} ({digest.hexdigest()[:8]}) on Python {python}"

@@ -7,17 +7,17 @@ from collections.abc import Iterable
 from functools import partial
 from itertools import islice
 
-from ..agents import Agent
-from ..transport.codec import Codec
-from ..transport.links import FRAMES
+from ...agents import Agent
+from ...transport.codec import Codec
+from ...transport.links import FRAMES
+from ..setup.events import Change
+from ..setup.protocols import repairs
+from ..setup.regions import Briefing, Region
+from ..setup.scenario import Setting
 from .errors import users_traceback
-from .events import Change
 from .medium import Medium
 from .node import LinkedNode, Node, Outbox
-from .protocols import repairs
-from .regions import Briefing, Region
 from .reports import Report, Waits
-from .scenario import Setting
 
 _SLICE = 256
 """Nodes woken together. Between slices the loop serves its socket, the dashboard and Ctrl-C."""

@@ -11,17 +11,17 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from ..agents import Agent, Params
-from ..agents.dband import DBand
-from ..agents.drand import Drand
-from ..agents.flood import flooded
-from ..agents.oserena import Oserena
-from ..agents.ranks import BY_POSITION
-from ..agents.refine import RefiningSerena
-from ..agents.repair import RepairingSerena
-from ..agents.serena import Serena
-from ..agents.vcm import Vcm
-from ..files.errors import InputError, unknown
+from ...agents import Agent, Params
+from ...agents.dband import DBand
+from ...agents.drand import Drand
+from ...agents.flood import flooded
+from ...agents.oserena import Oserena
+from ...agents.ranks import BY_POSITION
+from ...agents.refine import RefiningSerena
+from ...agents.repair import RepairingSerena
+from ...agents.serena import Serena
+from ...agents.vcm import Vcm
+from ...files.errors import InputError, unknown
 
 
 def _serena(params: Params, links_change: bool) -> type[Agent]:

@@ -3,7 +3,7 @@
 import traceback
 from pathlib import Path
 
-_OWN_FOLDERS = (Path(__file__).parent, Path(__file__).parent.with_name("transport"))
+_OWN_FOLDERS = (Path(__file__).parent, Path(__file__).parents[1].with_name("transport"))
 
 
 class AgentError(RuntimeError):

@@ -6,9 +6,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..files.errors import InputError, log, unknown
-from ..files.text import read_text
-from ..topologies.topology import Topology
+from ...files.errors import InputError, log, unknown
+from ...files.text import read_text
+from ...topologies.topology import Topology
 from .options import MAX_ROUND
 
 Link = tuple[int, int]

@@ -7,14 +7,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from ..files.errors import InputError, log
-from ..transport.endpoint import Address, Endpoint
-from .errors import ShardError
+from ...files.errors import InputError, log
+from ...transport.endpoint import Address, Endpoint
+from ..engine.errors import ShardError
+from ..engine.reports import Captured, Report, Sent, ShardStatus, Waits
+from ..setup.options import Options
+from ..setup.regions import split
+from ..setup.scenario import Scenario
 from .launchers import InProcess, Launcher, Processes, bound_socket
-from .options import Options
-from .regions import split
-from .reports import Captured, Report, Sent, ShardStatus, Waits
-from .scenario import Scenario
 from .station import CONNECT_SECONDS, COORDINATOR, SILENT_SECONDS, Bell, Orders
 
 _POLL_SECONDS = 0.002

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..transport.codec import Codec
-from ..transport.faults import Air
-from ..transport.links import Data
-from .events import Link
+from ...transport.codec import Codec
+from ...transport.faults import Air
+from ...transport.links import Data
+from ..setup.events import Link
+from ..setup.regions import Region
 from .node import Frame
-from .regions import Region
 from .reports import Sent
 
 _SENDER, _RECEIVERS, _PAYLOAD, _KIND = map(itemgetter, range(4))

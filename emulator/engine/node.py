@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from numbers import Integral
 from typing import Any
 
-from ..agents import Agent
-from ..schedules.schedule import MAX_COLOR
-from ..transport.codec import Codec
-from ..transport.faults import Faults
-from ..transport.links import LinkLayer
-from .options import MAX_ROUND
+from ...agents import Agent
+from ...schedules.schedule import MAX_COLOR
+from ...transport.codec import Codec
+from ...transport.faults import Faults
+from ...transport.links import LinkLayer
+from ..setup.options import MAX_ROUND
 
 Inbox = Sequence[tuple[int, Any]]
 Frame = tuple[int, tuple[int, ...], bytes, int]

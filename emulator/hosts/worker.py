@@ -1,4 +1,4 @@
-"""One local worker process: `python -m slotweave.emulator.worker HOST PORT`, with orders on its input."""
+"""One local worker process: `python -m slotweave.emulator.hosts.worker HOST PORT`, with orders on its input."""
 
 import json
 import os

@@ -15,13 +15,13 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from ..files.collector import rare_collections
-from ..transport.endpoint import Address, Endpoint
-from .node import Frame
-from .protocols import Script
-from .regions import Region
-from .reports import Captured
-from .shard import Shard
+from ...files.collector import rare_collections
+from ...transport.endpoint import Address, Endpoint
+from ..engine.node import Frame
+from ..engine.reports import Captured
+from ..engine.shard import Shard
+from ..setup.protocols import Script
+from ..setup.regions import Region
 
 COORDINATOR = 0xFFFF
 """The coordinator's number on the wire. Shards count from 0."""

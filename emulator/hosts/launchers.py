@@ -10,12 +10,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Protocol
 
-from ..agents import Agent
-from ..files.errors import InputError
-from ..transport.endpoint import Address, open_socket
-from .errors import ShardError
-from .options import Options
-from .shard import Shard
+from ...agents import Agent
+from ...files.errors import InputError
+from ...transport.endpoint import Address, open_socket
+from ..engine.errors import ShardError
+from ..engine.shard import Shard
+from ..setup.options import Options
 from .station import Orders, Station
 
 _START_SECONDS = 24

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..agents.agent import Place, place_among
-from ..topologies.topology import Floats, Ints, Topology, distinct
-from ..topologies.trees import ROOT, depths
+from ...agents.agent import Place, place_among
+from ...topologies.topology import Floats, Ints, Topology, distinct
+from ...topologies.trees import ROOT, depths
 from .scenario import Scenario, Setting
 
 _AT_ONCE = 4096

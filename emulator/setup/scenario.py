@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ..agents import Agent, Params
-from ..agents.lattice import MAX_REACH, optimal_lattice
-from ..agents.ranks import BY_POSITION
-from ..files.errors import InputError, log
-from ..schedules.choices import check_one_root_each, choose_tree, find_roots, recorded
-from ..schedules.rules import Rule, check_conflict_count
-from ..topologies.grids import fit_grid
-from ..topologies.topology import Floats, Ints, Topology, label_of
-from ..topologies.trees import ROOT, depths, roots_of
-from ..transport.faults import Faults
+from ...agents import Agent, Params
+from ...agents.lattice import MAX_REACH, optimal_lattice
+from ...agents.ranks import BY_POSITION
+from ...files.errors import InputError, log
+from ...schedules.choices import check_one_root_each, choose_tree, find_roots, recorded
+from ...schedules.rules import Rule, check_conflict_count
+from ...topologies.grids import fit_grid
+from ...topologies.topology import Floats, Ints, Topology, label_of
+from ...topologies.trees import ROOT, depths, roots_of
+from ...transport.faults import Faults
 from .events import Change, changes_of, read_events
 from .options import Options
 from .protocols import PROTOCOLS, Program, Protocol, find_protocol, repairs

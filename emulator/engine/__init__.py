@@ -1,0 +1,1 @@
+"""One shard's nodes, and the medium between them."""

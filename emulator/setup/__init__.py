@@ -1,0 +1,1 @@
+"""Settle a run before it starts."""

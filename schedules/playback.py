@@ -10,10 +10,10 @@ from ..files.errors import InputError, unknown
 from ..topologies.loading import check_seed
 from ..topologies.topology import Ints, distinct
 from .choices import RuleOptions, TreeChoice, choose_tree, find_roots
+from .gathering import Timetable, by_slot, has_cycle, read_cycle, slots_of, through_the_cycle, up_the_tree
 from .radios import Radio, radio_for
 from .result import Result
 from .schedule import Schedule
-from .timetables import Timetable, by_slot, has_cycle, read_cycle, slots_of, through_the_cycle, up_the_tree
 
 TRAFFICS = ("beacon", "gather")
 

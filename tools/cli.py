@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from .signals import cursor_guarded
-from .terminal import WarningPrinter, tell, visible
+from .terminal.console import WarningPrinter, tell, visible
+from .terminal.signals import cursor_guarded
 
 COMMANDS = ("run", "plan", "verify", "play", "topology", "vectors", "plot", "replay", "compare", "sweep", "reproduce")
 """Each names a module of `commands`, and the function in it."""

@@ -15,16 +15,16 @@ from slotweave.agents import Agent
 from slotweave.emulator.emulation import Step, WatchedEmulation
 from slotweave.emulator.engine.reports import ShardStatus
 from slotweave.emulator.hosts.loop import complete
-from slotweave.tools import palette
 from slotweave.tools.dashboard.canvas import NOBODY, Canvas, points_of
 from slotweave.tools.dashboard.charts import brief
 from slotweave.tools.dashboard.frame import Composer
 from slotweave.tools.dashboard.look import Look
 from slotweave.tools.dashboard.mosaic import paint
+from slotweave.tools.dashboard.pacing import Pacer
 from slotweave.tools.dashboard.scene import Scene
-from slotweave.tools.layout import places
-from slotweave.tools.pacing import Pacer
+from slotweave.tools.terminal import palette
 from slotweave.topologies import Topology, load
+from slotweave.topologies.layout import places
 
 LOOKS = Look(), Look(colors="standard"), Look(colors=None), Look(unicode=False)
 

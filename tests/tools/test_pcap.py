@@ -9,7 +9,7 @@ import msgpack
 import pytest
 
 from slotweave.emulator.engine.reports import Captured
-from slotweave.tools.pcap import PcapWriter
+from slotweave.tools.traces.pcap import PcapWriter
 
 
 def packets_in(path):

@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from slotweave.tools import traces
-from slotweave.tools.trace_reader import Trace, open_trace
-from slotweave.tools.transcript import Selection, entries, line
+from slotweave.emulator import tracing as traces
+from slotweave.tools.traces.reader import Trace, open_trace
+from slotweave.tools.traces.transcript import Selection, entries, line
 from slotweave.topologies import InputError
 
 SAMPLE = (Path(__file__).with_name("samples") / "format-1.trace").read_bytes()

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from slotweave.tools import progress
-from slotweave.tools.pacing import Pacer
+from slotweave.tools.dashboard.pacing import Pacer
+from slotweave.tools.terminal import progress
 
 TALKER = """
 import os, sys

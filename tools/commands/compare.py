@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from .. import flags
-from ..flags import option
-from ..terminal import print_json, tell, visible, working
+from ..terminal.console import print_json, tell, visible, working
+from . import flags
+from .flags import option
 
 Hops = Annotated[int | None, option("--hops", "H", "For the strict and strategic rules (default 2).")]
 Refine = Annotated[int | None, option("--refine", "N", "Add SERENA with N passes of recoloring.")]

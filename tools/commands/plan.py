@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from .. import flags, rule_flags
-from ..terminal import print_json, working
+from ..terminal.console import print_json, working
+from . import flags, rule_flags
 
 Method = Annotated[
     str,
@@ -65,7 +65,7 @@ def plan(
     from ... import planners
     from ...files.errors import log
     from ...schedules.files import check_output, save
-    from ..summary import print_summary
+    from ..terminal.summary import print_summary
 
     if output is not None:
         check_output(output, source, tree)

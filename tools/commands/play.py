@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .. import flags, rule_flags
-from ..terminal import print_json, working
+from ..terminal.console import print_json, working
+from . import flags, rule_flags
 
 if TYPE_CHECKING:
     from ...schedules.playback import Playback
@@ -49,7 +49,7 @@ def play(
       slotweave play disk:30 orchid.json --range 2 --traffic gather
     """
     from ...schedules.playback import PlayOptions, play_schedule
-    from ..saved import ScheduleFlags, open_schedule
+    from ...schedules.saved import ScheduleFlags, open_schedule
 
     topology = flags.network(source, range, seed, format, min_pdr, site)
     with working(f"Playing {schedule}"):
@@ -69,7 +69,7 @@ def play(
 def _print(played: "Playback", sound: bool, subject: str) -> None:
     from rich.text import Text
 
-    from ..summary import count, print_rows
+    from ..terminal.summary import count, print_rows
 
     packets = count(played.sent, "reading" if played.traffic == "gather" else "packet")
     on_tree = "" if played.tree_collisions is None else f" ({played.tree_collisions:,} on tree links)"

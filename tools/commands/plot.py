@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from .. import flags, rule_flags, watch_flags
-from ..flags import option
-from ..terminal import working
+from ..terminal.console import working
+from . import flags, rule_flags, watch_flags
+from .flags import option
 
 _ALWAYS = ("source", "schedule", "output")
 _FOR_TRACES = ("chart", "node", "type", "round")
@@ -69,8 +69,8 @@ def plot(
         with working(f"Drawing {source}"):
             save_picture(lambda: draw_run(Path(source), chart, node or [], type or [], round), output)
         return
+    from ...schedules.saved import ScheduleFlags, open_schedule
     from ..plots.network import draw_network
-    from ..saved import ScheduleFlags, open_schedule
 
     topology = flags.network(source, range, seed or 0, format, min_pdr, site)
     with working(f"Drawing {schedule}"):

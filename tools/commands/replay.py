@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from .. import flags, watch_flags
-from ..flags import option
-from ..terminal import working
+from ..terminal.console import working
+from . import flags, watch_flags
+from .flags import option
 
 
 def replay(
@@ -35,10 +35,10 @@ def replay(
       slotweave replay run.trace --type PUT-COL --type decide
     """
     from ...files.errors import InputError
+    from ..dashboard.replaying import play, print_as_json, print_lines
     from ..dashboard.screen import wants_dashboard
-    from ..replaying import play, print_as_json, print_lines
-    from ..trace_reader import open_trace
-    from ..transcript import Selection
+    from ..traces.reader import open_trace
+    from ..traces.transcript import Selection
 
     printing = {"--node": node, "--type": type, "--round": round, "--json": json or None}
     given = next((flag for flag, value in printing.items() if value not in (None, [])), None)

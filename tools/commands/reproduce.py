@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from .. import flags
-from ..terminal import console, print_json, tell
+from ..terminal.console import console, print_json, tell
+from . import flags
 
 Name = Annotated[
     str | None, typer.Argument(metavar="[NAME]", help="A name from --list, or vcm or orchid for all of a paper.")

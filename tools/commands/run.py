@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from .. import flags, watch_flags
-from ..flags import option
-from ..terminal import print_json, tell
+from ..terminal.console import print_json, tell
+from . import flags, watch_flags
+from .flags import option
 
 Text = str | None
 Whole = int | None
@@ -85,8 +85,8 @@ def run(
     from ...emulator import AgentError, ShardError
     from ...emulator.setup.options import Options
     from ...schedules.files import check_output, save
-    from ..summary import print_summary
-    from ..watching import Watching, watch
+    from ..dashboard.watching import Watching, watch
+    from ..terminal.summary import print_summary
 
     checked, watching = Options.of(options), Watching(dashboard, pace, trace, pcap)
     if output:

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .. import flags
-from ..flags import option
-from ..terminal import print_json, tell, visible, working
+from ..terminal.console import print_json, tell, visible, working
+from . import flags
+from .flags import option
 
 if TYPE_CHECKING:
     from ..experiments.results import ResultsFile
@@ -123,7 +123,7 @@ def _report_backlog(backlog: "Backlog", output: Path, json: bool) -> None:
 def _report(described: "Sweep", results: "ResultsFile", ran: int, plot: Path | None, json: bool) -> None:
     from ..experiments.means import summarize
     from ..experiments.tables import print_means
-    from ..summary import count
+    from ..terminal.summary import count
 
     summaries = summarize(described, results.rows)
     statuses = sum((summary.statuses for summary in summaries), Counter[str]())

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from .. import flags
-from ..terminal import print_json, working
+from ..terminal.console import print_json, working
+from . import flags
 
 if TYPE_CHECKING:
     from ...topologies import Topology
@@ -82,7 +82,7 @@ def _facts(network: "Topology") -> dict[str, Any]:
 
 def _print_facts(network: "Topology", facts: dict[str, Any]) -> None:
     from ...files.text import quoted
-    from ..summary import print_rows, size_of
+    from ..terminal.summary import print_rows, size_of
 
     split = " (largest {largest_component:,}, isolated nodes {isolated:,})" * (facts["components"] > 1)
     rows = {

@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from .. import flags
-from ..flags import option
-from ..terminal import print_json
+from ..terminal.console import print_json
+from . import flags
+from .flags import option
 
 
 def vectors(

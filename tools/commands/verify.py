@@ -2,8 +2,8 @@
 
 import typer
 
-from .. import flags, rule_flags
-from ..terminal import print_json, working
+from ..terminal.console import print_json, working
+from . import flags, rule_flags
 
 
 def verify(
@@ -39,8 +39,8 @@ def verify(
     """
     from ...schedules.files import check_output, save
     from ...schedules.result import judge
-    from ..saved import ScheduleFlags, open_schedule
-    from ..summary import print_summary
+    from ...schedules.saved import ScheduleFlags, open_schedule
+    from ..terminal.summary import print_summary
 
     if output is not None:
         check_output(output, source, schedule, tree)

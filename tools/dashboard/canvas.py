@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from ...topologies.layout import places, spacing
 from ...topologies.topology import Floats, Ints, Topology
-from ..layout import places, spacing
 
 NOBODY = -1
 _SHORTEST_WIRE = 5

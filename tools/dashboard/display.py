@@ -10,8 +10,8 @@ from typing import Self
 from ...emulator.emulation import Step
 from ...emulator.engine.reports import ShardStatus
 from ...emulator.monitor import Monitor
-from ..pacing import Pacer
 from .frame import Composer
+from .pacing import Pacer
 from .scene import Scene
 from .screen import Screen
 

@@ -8,11 +8,11 @@ from rich.style import Style
 from rich.text import Text
 
 from ...topologies.topology import Floats
-from ..pacing import Pacer
-from ..summary import count
+from ..terminal.summary import count
 from .canvas import Canvas, is_band, points_of
 from .look import Look
 from .mosaic import CONFLICT, OFF, RECOLORED, paint
+from .pacing import Pacer
 from .panel import Panel
 from .scene import Scene
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from rich.style import Style
 
-from .. import palette
-from ..terminal import visible
+from ..terminal import palette
+from ..terminal.console import visible
 
 _PLAIN_SIGNS = str.maketrans("·✓✗×◆━─…▁▂▃▄▅▆▇█", "-+!x*=-~__..::##")
 _BASIC_COLORS = (6, 3, 13, 2, 12, 11, 5, 14, 4, 10)

@@ -9,7 +9,7 @@ from rich.segment import Segment
 from rich.style import Style
 
 from ...topologies.topology import Ints
-from .. import palette
+from ..terminal import palette
 from .canvas import NOBODY, Canvas
 from .look import Look
 from .scene import Scene

@@ -9,7 +9,7 @@ from rich.style import Style
 from rich.text import Text
 
 from ...schedules.check import MAX_LISTED
-from ..summary import count
+from ..terminal.summary import count
 from .charts import bar, brief, columns, percent, squeezed
 from .look import Look
 from .scene import Scene

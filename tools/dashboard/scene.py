@@ -11,7 +11,7 @@ from ...emulator.setup.events import Change, Link
 from ...schedules.bounds import lower_bound
 from ...schedules.schedule import UNDECIDED
 from ...topologies.topology import Ints
-from ..transcript import events_in
+from ..traces.transcript import events_in
 
 _TRAFFIC_BINS = 2048
 _BOUND_SHARE = 0.02

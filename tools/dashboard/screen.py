@@ -15,9 +15,9 @@ from rich.control import Control
 from rich.segment import Segment, Segments
 
 from ...files.errors import InputError
-from ..signals import before_dying, handling
-from ..streams import STDERR, STDOUT, diverted, flush
-from ..terminal import speaks_unicode
+from ..terminal.console import speaks_unicode
+from ..terminal.signals import before_dying, handling
+from ..terminal.streams import STDERR, STDOUT, diverted, flush
 from .keys import Keyboard
 from .look import Look
 

@@ -11,7 +11,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import StrMethodFormatter
 
 from ..plots.figures import save_picture
-from ..terminal import visible
+from ..terminal.console import visible
 from .means import Summary
 from .runs import as_text
 from .sweep_files import Sweep, is_number

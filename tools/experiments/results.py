@@ -16,7 +16,7 @@ from ...files.errors import InputError
 from ...files.limits import MAX_BYTES
 from ...files.output import write_lines
 from ...files.text import quoted
-from ..terminal import visible
+from ..terminal.console import visible
 from .measures import MEASURES, STATUSES
 from .runs import SETTINGS, Value, as_text
 

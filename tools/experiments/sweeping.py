@@ -10,8 +10,8 @@ from pathlib import Path
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from ...files.errors import InputError, log
-from ..summary import count
-from ..terminal import console, tell, visible
+from ..terminal.console import console, tell, visible
+from ..terminal.summary import count
 from .results import ResultsFile, Row, identity
 from .runs import SETTINGS, Outcome, Run
 from .sweep_files import Sweep

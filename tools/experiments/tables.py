@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from rich.table import Table
 from rich.text import Text
 
-from ..summary import count
-from ..terminal import console, visible
+from ..terminal.console import console, visible
+from ..terminal.summary import count
 from .comparison import Comparison
 from .means import Estimate, Summary
 from .results import Row

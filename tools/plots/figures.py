@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from ...files.errors import InputError
 from ...files.output import atomic, check_writable
 from ...topologies.topology import Floats
-from .. import palette
-from ..terminal import visible
+from ..terminal import palette
+from ..terminal.console import visible
 
 INK, MUTED, FAINT, WASH = "#22252e", "#6c7280", "#c9ccd4", "#f2f3f6"
 ALARM = palette.as_hex(palette.ALARM)

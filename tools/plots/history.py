@@ -8,9 +8,9 @@ from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from ...topologies.topology import Ints
-from .. import palette
-from ..summary import count
-from ..trace_reader import Trace
+from ..terminal import palette
+from ..terminal.summary import count
+from ..traces.reader import Trace
 from .figures import ALARM, HEADING, INK, MARGIN, MUTED, WIDTH, head, shortened
 
 HEIGHT = 6.2

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...schedules.check import MAX_LISTED, Conflict, find_conflicts
+from ...schedules.saved import Opened
 from ...schedules.schedule import Schedule
 from ...topologies.trees import ROOT
-from ..saved import Opened
-from ..summary import count
+from ..terminal.summary import count
 from .figures import ALARM, FAINT, INK, MUTED, head, is_dark, paints_of, shortened
 from .overlays import Overlays
 from .sheet import Sheet

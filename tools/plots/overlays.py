@@ -9,10 +9,10 @@ import numpy as np
 
 from ...files.errors import InputError
 from ...files.limits import MAX_COORDINATE
+from ...schedules.saved import Opened
 from ...topologies.grids import fit_grid
 from ...topologies.topology import Floats, Ints
 from ...topologies.trees import ROOT, climb
-from ..saved import Opened
 from .figures import FAINT, INK, MUTED, paints_of
 from .sheet import Sheet
 

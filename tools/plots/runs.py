@@ -6,8 +6,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ...files.errors import InputError, unknown
-from ..trace_reader import Trace, open_trace
-from ..transcript import Selection, entries
+from ..traces.reader import Trace, open_trace
+from ..traces.transcript import Selection, entries
 from . import history, sequence
 from .figures import WIDTH
 

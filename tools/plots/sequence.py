@@ -7,8 +7,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
-from ..trace_reader import Trace
-from ..transcript import CONFLICT, DECIDE, EVENT, Entry, fates, spoken
+from ..traces.reader import Trace
+from ..traces.transcript import CONFLICT, DECIDE, EVENT, Entry, fates, spoken
 from .figures import ALARM, FAINT, HEADING, INK, MARGIN, MUTED, WASH, WIDTH, head, is_dark, paints_of, shortened
 
 MOST_NODES, MOST_ROWS = 20, 300

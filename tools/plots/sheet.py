@@ -12,8 +12,8 @@ from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
+from ...topologies.layout import places, spacing
 from ...topologies.topology import Floats, Ints, Topology
-from ..layout import places, spacing
 from .figures import HEADING, MARGIN, WIDTH
 
 _POINTS = 72

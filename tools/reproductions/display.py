@@ -7,7 +7,7 @@ from typing import Any
 from rich.table import Table
 from rich.text import Text
 
-from ..terminal import console
+from ..terminal.console import console
 from .report import Finding, Plot, Report
 
 

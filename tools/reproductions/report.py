@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ...schedules import Result
-from ..terminal import tell, working
+from ..terminal.console import tell, working
 
 
 class Sample(NamedTuple):

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Self
 
-from ..emulator.emulation import Step
-from ..emulator.engine.reports import ShardStatus
-from ..emulator.monitor import Monitor
+from ...emulator.emulation import Step
+from ...emulator.engine.reports import ShardStatus
+from ...emulator.monitor import Monitor
+from .console import tell
 from .summary import count
-from .terminal import tell
 
 _FIRST_SECONDS, _MOST_SECONDS = 2, 60
 

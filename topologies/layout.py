@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
 
-from ..topologies.topology import Floats, Topology
+from .topology import Floats, Topology
 
 _MOST_REFINED = 4000
 """Beyond this many nodes, a layout is only the rough one."""

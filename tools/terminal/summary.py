@@ -5,10 +5,10 @@ from typing import Any
 
 from rich.text import Text
 
-from ..schedules import Result
-from ..schedules.check import MAX_LISTED
-from ..topologies import Topology
-from .terminal import console, visible
+from ...schedules import Result
+from ...schedules.check import MAX_LISTED
+from ...topologies import Topology
+from .console import console, visible
 
 _SHOWN = 8
 """Conflicts and waiting nodes listed; `--json` has more."""

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .terminal import working
+from ..terminal.console import working
 
 if TYPE_CHECKING:
-    from ..topologies import Topology
+    from ...topologies import Topology
 
 NETWORK = "Network"
 
@@ -39,6 +39,6 @@ def network(
 ) -> "Topology":
     """The topology that the shared arguments describe."""
     with working(f"Reading {source}"):
-        from ..topologies import load
+        from ...topologies import load
 
         return load(source, range=range, seed=seed, format=format, min_pdr=min_pdr, site=site)

@@ -5,17 +5,17 @@ import shutil
 import sys
 import tempfile
 
-from ..emulator.hosts.loop import complete
+from ...emulator.hosts.loop import complete
+from ..terminal.console import visible
+from ..traces.reader import Trace
+from ..traces.transcript import Selection, as_json, closing_lines, entries, line
 from .pacing import Pacer
-from .terminal import visible
-from .trace_reader import Trace
-from .transcript import Selection, as_json, closing_lines, entries, line
 
 _PACE = 0.05
 
 
 def play(trace: Trace, pace: float | None) -> None:
-    from .dashboard.display import Dashboard
+    from .display import Dashboard
 
     monitor, pacer = trace.monitor(), Pacer(_PACE if pace is None else pace)
 

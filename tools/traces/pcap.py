@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from ipaddress import ip_address
 
-from ..emulator.engine.reports import Captured
+from ...emulator.engine.reports import Captured
 
 _MAGIC, _VERSION, _SNAP_LENGTH, _RAW_IP = 0xA1B2C3D4, (2, 4), 65535, 101
 _UDP, _HOP_LIMIT, _DO_NOT_FRAGMENT = 17, 64, 0x4000

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import msgpack
 
-from ..emulator.emulation import Step, WatchedEmulation
-from ..emulator.engine.reports import ShardStatus
-from ..emulator.setup.events import Change
 from ..schedules import Result
 from ..schedules.check import Conflict
+from .emulation import Step, WatchedEmulation
+from .engine.reports import ShardStatus
+from .setup.events import Change
 
 SIGNATURE = "slotweave trace"
 FORMAT = 1

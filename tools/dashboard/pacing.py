@@ -3,7 +3,7 @@
 import asyncio
 import time
 
-from ..files.errors import InputError
+from ...files.errors import InputError
 
 _PACES = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0)
 _SLOWEST = 3600

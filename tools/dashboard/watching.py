@@ -7,23 +7,23 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..emulator.emulation import WatchedEmulation
-from ..emulator.hosts.loop import complete
-from ..emulator.setup.options import Options
-from ..files.errors import InputError
-from ..files.output import check_writable
-from ..schedules import Result
-from ..topologies import Topology
-from .dashboard.screen import wants_dashboard
+from ...emulator.emulation import WatchedEmulation
+from ...emulator.hosts.loop import complete
+from ...emulator.setup.options import Options
+from ...emulator.tracing import Ending, TraceWriter
+from ...files.errors import InputError
+from ...files.output import check_writable
+from ...schedules import Result
+from ...topologies import Topology
+from ..terminal.console import working
+from ..terminal.progress import ProgressLines
+from ..terminal.streams import STDERR, STDOUT, diverted
+from ..traces.pcap import PcapWriter
 from .pacing import Pacer
-from .pcap import PcapWriter
-from .progress import ProgressLines
-from .streams import STDERR, STDOUT, diverted
-from .terminal import working
-from .traces import Ending, TraceWriter
+from .screen import wants_dashboard
 
 if TYPE_CHECKING:
-    from .dashboard.display import Dashboard
+    from .display import Dashboard
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def watch(read: Callable[[], Topology], protocol: str, options: dict[str, Any], 
         if lines:
             lines.begin(emulation.monitor)
             return complete(_run(emulation, watching, pacer, lines))
-        from .dashboard.display import Dashboard
+        from .display import Dashboard
 
         scenario = emulation.scenario
         controls = None if scenario.setting.free_clock else pacer

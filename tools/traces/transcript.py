@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import msgpack
 
-from ..emulator.engine.reports import Sent
-from ..emulator.setup.events import Change
-from ..files.errors import InputError, unknown
-from .trace_reader import Trace
-from .traces import Ending, Round
+from ...emulator.engine.reports import Sent
+from ...emulator.setup.events import Change
+from ...emulator.tracing import Ending, Round
+from ...files.errors import InputError, unknown
+from .reader import Trace
 
 DECIDE, PARENT, CONFLICT, EVENT = OWN_TYPES = ("decide", "parent", "conflict", "event")
 """The types of entry that are not messages."""

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..files.errors import InputError, log
-from ..schedules.choices import RuleOptions, choose_tree, find_roots
-from ..schedules.files import SavedSchedule, read_schedule
-from ..schedules.rules import Rule
-from ..schedules.schedule import Schedule
 from ..topologies import Topology
+from .choices import RuleOptions, choose_tree, find_roots
+from .files import SavedSchedule, read_schedule
+from .rules import Rule
+from .schedule import Schedule
 
 
 @dataclass(frozen=True)

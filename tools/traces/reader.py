@@ -10,18 +10,18 @@ from typing import Any, BinaryIO, NamedTuple
 import msgpack
 import numpy as np
 
-from ..emulator.emulation import Step
-from ..emulator.engine.reports import Report, Sent, ShardStatus
-from ..emulator.monitor import Monitor
-from ..emulator.setup.events import Change
-from ..files.errors import InputError, log
-from ..files.limits import MAX_COORDINATE, check_size
-from ..schedules.check import Conflict
-from ..schedules.rules import Rule
-from ..schedules.schedule import MAX_COLOR
-from ..topologies.topology import Ints, Topology
-from ..topologies.trees import ROOT
-from .traces import FORMAT, GZIP, OUTCOMES, SIGNATURE, Ending, Round
+from ...emulator.emulation import Step
+from ...emulator.engine.reports import Report, Sent, ShardStatus
+from ...emulator.monitor import Monitor
+from ...emulator.setup.events import Change
+from ...emulator.tracing import FORMAT, GZIP, OUTCOMES, SIGNATURE, Ending, Round
+from ...files.errors import InputError, log
+from ...files.limits import MAX_COORDINATE, check_size
+from ...schedules.check import Conflict
+from ...schedules.rules import Rule
+from ...schedules.schedule import MAX_COLOR
+from ...topologies.topology import Ints, Topology
+from ...topologies.trees import ROOT
 
 _LARGEST_BLOCK = 1 << 28
 _READ_BYTES = 1 << 14

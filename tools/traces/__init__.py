@@ -1,0 +1,1 @@
+"""Read and tell a recorded run, and capture datagrams."""

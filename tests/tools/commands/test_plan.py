@@ -45,7 +45,7 @@ def test_bad_input_has_status_2_and_writes_nothing(slotweave):
 
 @pytest.mark.slow
 def test_the_examples_of_the_manual_run(slotweave):
-    manual = (Path(__file__).parents[2] / "docs" / "planners.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "planners.md").read_text(encoding="utf-8")
     commands = re.findall(r"^slotweave (.+)$", manual, re.MULTILINE)
     assert {slotweave(*shlex.split(command)).status for command in commands} == {0}
     exec(re.search(r"```python\n(.+?)```", manual, re.DOTALL)[1], {})

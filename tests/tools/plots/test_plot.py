@@ -10,7 +10,7 @@ import pytest
 
 pytest.importorskip("matplotlib")
 
-SAMPLE = Path(__file__).with_name("samples") / "format-1.trace"
+SAMPLE = Path(__file__).parents[1] / "samples" / "format-1.trace"
 SVG = "{http://www.w3.org/2000/svg}"
 
 

@@ -15,7 +15,7 @@ from slotweave.tools.experiments.results import ResultsFile
 from slotweave.tools.experiments.runs import perform
 from slotweave.tools.experiments.sweep_files import read_sweep
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[3] / "examples"
 FORMAT_1 = Path(__file__).with_name("sweeps") / "format-1"
 
 SMALL = 'topology = "ring:{n}"\nn = [5, 6]\nseeds = 2\n'

@@ -142,7 +142,9 @@ def test_ctrl_z_and_ctrl_c_give_the_terminal_back_and_keys_work_with_a_piped_net
 
 
 def test_replay_plays_the_first_format():
-    with Terminal("replay", Path(__file__).with_name("samples") / "format-1.trace", *HELD, size=(100, 30)) as terminal:
+    with Terminal(
+        "replay", Path(__file__).parents[1] / "samples" / "format-1.trace", *HELD, size=(100, 30)
+    ) as terminal:
         terminal.until(in_round(0))
         terminal.press("+" * 12)
         assert terminal.wait() == 0 and terminal.is_restored

@@ -15,7 +15,7 @@ from slotweave.tools.traces.reader import Trace, open_trace
 from slotweave.tools.traces.transcript import Selection, entries, line
 from slotweave.topologies import InputError
 
-SAMPLE = (Path(__file__).with_name("samples") / "format-1.trace").read_bytes()
+SAMPLE = (Path(__file__).parents[1] / "samples" / "format-1.trace").read_bytes()
 """Written by the first release, and never to be made again."""
 AGENTS = """
 from slotweave.agents import Agent

@@ -1,4 +1,4 @@
-"""Write a run's trace: msgpack records in gzip blocks, each block whole by itself. docs/formats.md has the layout."""
+"""Write a run's trace: msgpack records in gzip blocks, each block whole by itself. docs/traces.md has the layout."""
 
 import zlib
 from collections.abc import Callable, Iterable, Sequence

@@ -7,16 +7,22 @@ import sys
 import tomllib
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from mutants import MUTANTS
 
 ROOT = Path(__file__).parent.parent
-ROWS = [{"files"}, {"agents", "transport", "topologies"}, {"schedules"}, {"emulator", "planners"}, {"tools"}]
-ROW_OF = {folder: number for number, row in enumerate(ROWS) for folder in row}
-SOURCES = [path.relative_to(ROOT) for folder in ROW_OF for path in sorted((ROOT / folder).rglob("*.py"))]
+ROWS = {
+    "": ["files", "agents transport topologies", "schedules", "emulator planners", "tools"],
+    "emulator": ["setup", "engine", "hosts", "."],
+    "tools": ["traces terminal", "dashboard plots", "experiments reproductions checking", "commands", "."],
+}
+"""What is inside a folder, from the lowest row up. A dot stands for its own files."""
+FOLDERS = " ".join(ROWS[""]).split()
+SOURCES = [path.relative_to(ROOT) for folder in FOLDERS for path in sorted((ROOT / folder).rglob("*.py"))]
 
 
-def imported_folders(path):
+def imported_files(path):
     package = ["slotweave", *path.parent.parts]
     for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
@@ -26,19 +32,38 @@ def imported_folders(path):
             targets = [base + (node.module.split(".") if node.module else []) + [alias.name] for alias in node.names]
         else:
             continue
-        yield from (target[1] for target in targets if target[0] == "slotweave")
+        for first, *parts in targets:
+            if first == "slotweave":
+                places = [Path(*parts), Path(*parts[:-1])]
+                files = [file for place in places for file in (Path(f"{place}.py"), place / "__init__.py")]
+                yield next(file for file in files if file in SOURCES)
 
 
-def test_a_folder_imports_only_from_rows_below_its_own():
-    imports = {(path.parts[0], other) for path in SOURCES for other in imported_folders(path) if other != path.parts[0]}
-    assert ("emulator", "agents") in imports
-    assert [(folder, other) for folder, other in imports if ROW_OF[other] >= ROW_OF[folder]] == []
+IMPORTS = {path: set(imported_files(path)) - {path} for path in SOURCES}
+
+
+@pytest.mark.parametrize("folder", ROWS)
+def test_a_folder_imports_only_from_rows_below_its_own(folder):
+    def room(path):
+        return next(iter(path.parent.relative_to(folder).parts), ".")
+
+    row = {name: number for number, names in enumerate(ROWS[folder]) for name in names.split()}
+    inside = {path for path in SOURCES if path.is_relative_to(folder)}
+    crossings = [(a, b) for a in inside for b in IMPORTS[a] & inside if room(a) != room(b)]
+    assert crossings
+    assert [(a, b) for a, b in crossings if row[room(b)] >= row[room(a)]] == []
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graph = nx.DiGraph(IMPORTS)
+    assert graph.number_of_edges() > len(SOURCES)
+    assert [files for files in nx.strongly_connected_components(graph) if len(files) > 1] == []
 
 
 def test_every_folder_is_packaged():
     packaging = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
     assert set(packaging["packages"]) == {".".join(("slotweave", *path.parent.parts)) for path in SOURCES}
-    assert packaging["package-dir"] == {f"slotweave.{folder}": folder for folder in ROW_OF}
+    assert packaging["package-dir"] == {f"slotweave.{folder}": folder for folder in FOLDERS}
 
 
 def test_no_source_file_passes_350_lines():
@@ -50,6 +75,7 @@ def test_no_source_file_passes_350_lines():
     {
         "agents": "Agent Params Place",
         "emulator": "AgentError Emulation ShardError arun run",
+        "files": "",
         "planners": "plan",
         "schedules": "Playback Result play save",
         "topologies": "InputError Topology from_networkx load to_networkx",

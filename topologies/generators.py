@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from ..files.errors import InputError
 from ..files.limits import check_size
 from .geometry import from_positions
-from .reduction import reduce_to_hops
 from .topology import Ints, Topology
 
 
@@ -132,8 +131,6 @@ def is_generator(text: str) -> bool:
 
 def generate(text: str, radio_range: float | None = None, seed: int = 0) -> Topology:
     name, _, rest = text.partition(":")
-    if name == "reduction":
-        return _reduction(text, radio_range, seed)
     generator = GENERATORS[name]
     size, *pieces = (piece.strip() for piece in rest.lower().split(","))
     if not re.fullmatch("x".join(["[0-9]{1,30}"] * (2 if name == "grid" else 1)), size):
@@ -152,15 +149,3 @@ def generate(text: str, radio_range: float | None = None, seed: int = 0) -> Topo
         if not math.isfinite(settings[key]):
             raise InputError(f'{text}: {key} is "{value}", not a number')
     return generator.build(Request(text, tuple(map(int, size.split("x"))), settings, radio_range, seed))
-
-
-def _reduction(text: str, radio_range: float | None, seed: int) -> Topology:
-    """`reduction:HOPS:TOPOLOGY` builds on another network, which may be a file."""
-    from .loading import load
-
-    parts = re.fullmatch(r"reduction:([0-9]{1,9}):(?!reduction:)(.+)", text, re.DOTALL)
-    if parts is None:
-        raise InputError(
-            f"{text}: give the hops and one plain network, like reduction:3:ring:5 or reduction:2:graph.col"
-        )
-    return reduce_to_hops(load(parts[2], range=radio_range, seed=seed), int(parts[1]), text)

@@ -9,6 +9,7 @@ from ..files.errors import InputError, unknown
 from .generators import GENERATORS, generate, is_generator
 from .geometry import check_range, warn_if_isolated
 from .graphs import from_networkx
+from .reduction import reduce_to_hops
 from .topology import Topology
 
 
@@ -31,7 +32,7 @@ def load(
         for flag, value in (("--format", format), ("--min-pdr", min_pdr), ("--site", site)):
             if value is not None:
                 raise InputError(f"{flag} does not apply to {source}, which is a generator")
-        topology = generate(source, range, seed)
+        topology = (_reduction if source.startswith("reduction:") else generate)(source, range, seed)
         if range is not None:
             warn_if_isolated(topology)
         return topology
@@ -41,6 +42,16 @@ def load(
     from .reading import read_topology
 
     return read_topology(source, format, range, min_pdr, site)
+
+
+def _reduction(text: str, radio_range: float | None, seed: int) -> Topology:
+    """`reduction:HOPS:TOPOLOGY` builds on another network, which may be a file."""
+    parts = re.fullmatch(r"reduction:([0-9]{1,9}):(?!reduction:)(.+)", text, re.DOTALL)
+    if parts is None:
+        raise InputError(
+            f"{text}: give the hops and one plain network, like reduction:3:ring:5 or reduction:2:graph.col"
+        )
+    return reduce_to_hops(load(parts[2], range=radio_range, seed=seed), int(parts[1]), text)
 
 
 def as_topology(network: Any, seed: int = 0) -> Topology:

@@ -10,7 +10,7 @@ from slotweave.topologies import InputError
 
 distributed = pytest.importorskip("distributed")
 
-from slotweave.emulator.hosts import cluster
+from slotweave.emulator.hosts import cluster  # noqa: E402
 
 
 @pytest.fixture(scope="module")

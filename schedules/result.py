@@ -1,6 +1,6 @@
 """What a run, a plan or a check reports: a schedule, the verdict on it, and what it cost."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -39,6 +39,22 @@ class Result:
     transport: dict[str, int] = field(default_factory=lambda: {"datagrams": 0, "resent": 0, "rejected": 0})
     details: dict[str, Any] = field(default_factory=dict)
     """Further JSON keys that only some methods have."""
+    measures: dict[str, dict[str, float]] = field(default_factory=dict)
+    """The `total`, `mean` and `max` of each figure that the agents measured."""
+    known: list[str] = field(default_factory=list)
+    """What the protocol was told beyond its neighbors."""
+    radio: dict[str, Any] | None = None
+    """What the run cost on a shared radio."""
+    moved: int | None = None
+    """The nodes or cells that differ from those of the file that was to be kept."""
+    exposed: int | None = None
+    """On a network with measured links: the receptions at which another sender of the slot is audible."""
+    orphan_ids: list[int] = field(default_factory=list)
+    agents: Mapping[Hashable, Any] | None = None
+    """Each node's agent, after a run in this process. Neither JSON nor a pickle holds them."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"agents": None}
 
     def __repr__(self) -> str:
         verdict = "incomplete" if not self.complete else "valid" if self.valid else "invalid"
@@ -99,6 +115,11 @@ class Result:
     def undecided(self) -> list[Hashable]:
         return [self.schedule.topology.nodes[node] for node in self._undecided]
 
+    @property
+    def orphans(self) -> list[Hashable]:
+        """Under a tree rule: the nodes that have lost the link to their parent."""
+        return [self.schedule.topology.nodes[node] for node in self.orphan_ids]
+
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints, and what a `.json` schedule file holds."""
         labels = self.schedule.topology.labels
@@ -109,6 +130,10 @@ class Result:
             "waiting": self.waiting,
             "absent": [labels[node] for node in sorted(self.schedule.absent)],
             "parent": self._parents_by(labels),
+            "orphans": [labels[node] for node in self.orphan_ids],
+            "known": self.known,
+            "measures": self.measures,
+            "radio": self.radio,
         }
         return {
             "format": FORMAT,
@@ -116,6 +141,7 @@ class Result:
             "topology": self.schedule.topology.name,
             "range": self.schedule.topology.range,
             "parameters": self.parameters,
+            **{key: value for key in ("exposed", "moved") if (value := getattr(self, key)) is not None},
             **self.details,
             "colors": self._colors_by(labels),
             **{key: value for key, value in optional.items() if value},

@@ -1,17 +1,22 @@
 """Write a run's trace: msgpack records in gzip blocks, each block whole by itself. docs/traces.md has the layout."""
 
+import dataclasses
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from operator import itemgetter
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import msgpack
 
+from ..files.errors import InputError, log
 from ..schedules import Result
 from ..schedules.check import Conflict
-from .emulation import Step, WatchedEmulation
-from .engine.reports import ShardStatus
+from .engine.reports import Report, ShardStatus
+from .monitor import Monitor
 from .setup.events import Change
+from .setup.scenario import Scenario
 
 SIGNATURE = "slotweave trace"
 FORMAT = 1
@@ -22,6 +27,23 @@ OUTCOMES = ("valid", "invalid", "stall", "max-rounds", "failed", "interrupted")
 
 _BLOCK_BYTES = 1 << 20
 _ROWS_AT_ONCE = 10_000
+
+Ask = Callable[..., Awaitable[Sequence[Any]]]
+"""Puts a question to every shard, and gives their answers."""
+
+
+class Kind(NamedTuple):
+    name: str
+    fields: Sequence[str]
+
+
+def kinds_of(classes: Iterable[type]) -> list[Kind]:
+    def fields(cls: type) -> Sequence[str]:
+        if dataclasses.is_dataclass(cls):
+            return [field.name for field in dataclasses.fields(cls)]
+        return getattr(cls, "_fields", ())
+
+    return [Kind(cls.__name__, fields(cls)) for cls in classes]
 
 
 class Round(NamedTuple):
@@ -44,48 +66,88 @@ class Ending(NamedTuple):
     """The error, or what each node waits for."""
 
     @classmethod
-    def of(cls, end: Result | BaseException) -> "Ending":
+    def of(cls, end: Result | BaseException | None) -> "Ending":
         if isinstance(end, Result):
             waits = [f"node {label} waits for {account}" for label, account in end.waiting.items()]
             return cls(end.stopped or ("valid" if end.valid else "invalid"), waits)
         return cls("failed", str(end).split("\n")) if isinstance(end, Exception) else cls("interrupted")
 
 
-class TraceWriter:
-    """Holds at most one block, and writes it out at the end of every round, so a kill loses no finished round."""
+class Stream:
+    """A new file that holds nothing back. A write that fails ends the file with a warning, and the run goes on."""
 
-    def __init__(self, write: Callable[[bytes], object], emulation: WatchedEmulation) -> None:
-        self._write, self._emulation = write, emulation
+    def __init__(self, path: Path) -> None:
+        self.failure: InputError | None = None
+        self._path = path
+        try:
+            self._file = path.open("wb", buffering=0)
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+    def write(self, data: bytes) -> None:
+        with self._blamed():
+            while data and not self.failure:
+                data = data[self._file.write(data) :]
+
+    def close(self) -> None:
+        with self._blamed():
+            self._file.close()
+
+    @contextmanager
+    def _blamed(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.failure = InputError(f"cannot write {self._path}: {error.strerror}")
+            log.warning("%s; the run goes on without it", self.failure)
+
+
+class Recorder:
+    """Holds at most one block, and writes it out at the end of every round, so a kill loses no finished round.
+
+    Make it once the shards are up, so that a run that cannot start leaves an older trace as it was.
+    """
+
+    def __init__(self, path: Path, scenario: Scenario, monitor: Monitor, classes: Sequence[type], ask: Ask) -> None:
+        self._scenario, self._monitor, self._classes, self._ask = scenario, monitor, classes, ask
         self._pack = msgpack.Packer(unicode_errors="backslashreplace").pack
         self._conflicts: dict[tuple[int, int], Conflict] = {}
+        self._stream, self._is_closed = Stream(path), False
         self._put(self._opening())
 
-    def record(self, step: Step) -> None:
-        reports, change, standing = step.reports, step.change, self._emulation.monitor.conflicts
-        if change and change.cuts is not None:
-            change = (*change[:-1], [sorted(cut) for cut in change.cuts])
+    @property
+    def failure(self) -> InputError | None:
+        """Why the file is incomplete, if it is."""
+        return self._stream.failure
+
+    async def record(self, reports: Sequence[Report], change: Change | None, shards: Sequence[ShardStatus]) -> None:
+        """Add the round that the monitor has just observed."""
+        if self.failure:
+            return
+        standing = self._monitor.conflicts
         head = (
             "round",
-            step.round,
-            change,
+            self._monitor.round,
+            (*change[:-1], [sorted(cut) for cut in change.cuts]) if change and change.cuts is not None else change,
             sorted((pair for report in reports for pair in report.decisions), key=itemgetter(0)),
             sorted((pair for report in reports for pair in report.parents), key=itemgetter(0)),
             sorted(conflict[:3] for pair, conflict in standing.items() if pair not in self._conflicts),
-            [sum(counts) for counts in zip(*(report.counts for report in reports), strict=True)][: self._kinds],
-            self._emulation.shards,
+            [sum(counts) for counts in zip(*(report.counts for report in reports), strict=True)][: len(self._classes)],
+            shards,
         )
         self._conflicts = standing
-        self._put([head], (("sent", *sent) for sent in step.sent))
+        messages = sorted((sent for report in reports for sent in report.sent), key=itemgetter(0, 1))
+        self._put([head], (("sent", *sent) for sent in messages))
 
-    def end(self, ending: Ending) -> None:
-        self._put([("end", *ending)])
-
-    @property
-    def _kinds(self) -> int:
-        return len(self._emulation.monitor.kinds)
+    def close(self, end: Result | BaseException | None) -> None:
+        """Say how the run ended; None is a run that was left unfinished. Only the first call counts."""
+        if not self._is_closed:
+            self._is_closed = True
+            self._put([("end", *Ending.of(end))])
+            self._stream.close()
 
     def _opening(self) -> Iterable[tuple[Any, ...]]:
-        scenario = self._emulation.scenario
+        scenario = self._scenario
         topology, links = scenario.topology, scenario.topology.links()
         facts = {
             "method": scenario.method,
@@ -96,7 +158,7 @@ class TraceWriter:
             "topology": topology.name,
             "nodes": len(topology),
             "links": len(links),
-            "kinds": [(cls.__name__, getattr(cls, "_fields", ())) for cls in self._emulation.message_classes],
+            "kinds": kinds_of(self._classes),
         }
         yield SIGNATURE, FORMAT, facts
         for start in range(0, len(topology), _ROWS_AT_ONCE):
@@ -113,7 +175,7 @@ class TraceWriter:
         for batch in batches:
             for record in batch:
                 if len(block) >= _BLOCK_BYTES:
-                    self._write(zlib.compress(block, 1, GZIP))
+                    self._stream.write(zlib.compress(block, 1, GZIP))
                     block.clear()
                 block += self._pack(record)
-        self._write(zlib.compress(block, 1, GZIP))
+        self._stream.write(zlib.compress(block, 1, GZIP))

@@ -7,6 +7,8 @@ from .flags import option
 Dashboard = Annotated[
     bool | None, option("--dashboard/--no-dashboard", None, "Show the live dashboard (default: in a terminal).")
 ]
+Focus = Annotated[str | None, option("--focus", "NODE", "Select this node in the dashboard.")]
+Paused = Annotated[bool, option("--paused", None, "Start the dashboard paused, at round 0.")]
 Nodes = Annotated[list[str] | None, option("--node", "NODE", "Keep only what concerns this node. Repeat it for more.")]
 Types = Annotated[
     list[str] | None,

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext, redirect_stdout, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ...emulator.emulation import WatchedEmulation
 from ...emulator.hosts.loop import complete
 from ...emulator.setup.options import Options
-from ...emulator.tracing import Ending, TraceWriter
+from ...emulator.tracing import Ending, Recorder, Stream
 from ...files.errors import InputError
 from ...files.output import check_writable
 from ...schedules import Result
@@ -34,6 +34,8 @@ class Watching:
     pace: float | None = None
     trace: Path | None = None
     pcap: Path | None = None
+    focus: str | None = None
+    paused: bool = False
 
     def check(self, options: Options, output: Path | None, inputs: list[str | Path]) -> None:
         """Refuse, before any work, what cannot apply and any file that would replace another."""
@@ -48,6 +50,29 @@ class Watching:
 
 
 def watch(read: Callable[[], Topology], protocol: str, options: dict[str, Any], watching: Watching) -> Result:
+    with watched(read, protocol, options, watching) as result:
+        return result
+
+
+@contextmanager
+def watched(
+    read: Callable[[], Topology], protocol: str, options: dict[str, Any], watching: Watching
+) -> Iterator[Result]:
+    """The result of a run. A trace or a capture that failed is an error only after the block has saved that result."""
+    files: list[Recorder | Stream] = []
+    yield _watch(read, protocol, options, watching, files)
+    for file in files:
+        if file.failure:
+            raise file.failure
+
+
+def _watch(
+    read: Callable[[], Topology],
+    protocol: str,
+    options: dict[str, Any],
+    watching: Watching,
+    files: list[Recorder | Stream],
+) -> Result:
     """Read, build, run and check, showing progress all along. What agents print goes to standard error."""
     live, pacer = wants_dashboard(watching.dashboard), Pacer(watching.pace or 0.0)
     with ExitStack() as stack:
@@ -61,29 +86,38 @@ def watch(read: Callable[[], Topology], protocol: str, options: dict[str, Any], 
         emulation.tap(messages=watching.trace is not None, datagrams=watching.pcap is not None)
         if lines:
             lines.begin(emulation.monitor)
-            return complete(_run(emulation, watching, pacer, lines))
+            return complete(_run(emulation, watching, pacer, lines, files))
         from .display import Dashboard
 
         scenario = emulation.scenario
         controls = None if scenario.setting.free_clock else pacer
         with Dashboard(scenario.method, emulation.monitor, controls) as dashboard:
-            result = complete(_run(emulation, watching, pacer, dashboard))
+            result = complete(_run(emulation, watching, pacer, dashboard, files))
             dashboard.finish(Ending.of(result).outcome, result.lower_bound)
         return result
 
 
 async def _run(
-    emulation: WatchedEmulation, watching: Watching, pacer: Pacer, view: "Dashboard | ProgressLines"
+    emulation: WatchedEmulation,
+    watching: Watching,
+    pacer: Pacer,
+    view: "Dashboard | ProgressLines",
+    files: list[Recorder | Stream],
 ) -> Result:
     async with emulation:
         # Files are opened only now, so a run that cannot start leaves those of an earlier run as they were.
-        with ExitStack() as files:
-            trace = watching.trace and TraceWriter(files.enter_context(_streamed(watching.trace)), emulation)
-            pcap = watching.pcap and PcapWriter(files.enter_context(_streamed(watching.pcap)))
+        with ExitStack() as opened:
+            trace = pcap = None
+            if watching.pcap:
+                files.append(stream := opened.enter_context(closing(Stream(watching.pcap))))
+                pcap = PcapWriter(stream.write)
+            if watching.trace:
+                classes, ask = emulation.message_classes, getattr(emulation, "ask", None)
+                files.append(trace := Recorder(watching.trace, emulation.scenario, emulation.monitor, classes, ask))
             try:
                 while step := await emulation.step():
                     if trace:
-                        trace.record(step)
+                        await trace.record(step.reports, step.change, emulation.shards)
                     if pcap:
                         pcap.record(step.captured)
                     view.observe(step, emulation.shards)
@@ -92,31 +126,8 @@ async def _run(
                 result = await emulation.result()
             except BaseException as error:
                 if trace:
-                    with suppress(InputError):
-                        trace.end(Ending.of(error))
+                    trace.close(error)
                 raise
             if trace:
-                trace.end(Ending.of(result))
+                trace.close(result)
             return result
-
-
-@contextmanager
-def _streamed(path: Path) -> Iterator[Callable[[bytes], None]]:
-    """A way to append to a new file, with nothing held back from it."""
-
-    @contextmanager
-    def blamed() -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise InputError(f"cannot write {path}: {error.strerror}") from None
-
-    def write(data: bytes) -> None:
-        with blamed():
-            while data:
-                data = data[file.write(data) :]
-
-    with blamed():
-        file = path.open("wb", buffering=0)
-    with file:
-        yield write

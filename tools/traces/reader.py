@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 import msgpack
 import numpy as np
@@ -14,7 +14,7 @@ from ...emulator.emulation import Step
 from ...emulator.engine.reports import Report, Sent, ShardStatus
 from ...emulator.monitor import Monitor
 from ...emulator.setup.events import Change
-from ...emulator.tracing import FORMAT, GZIP, OUTCOMES, SIGNATURE, Ending, Round
+from ...emulator.tracing import FORMAT, GZIP, OUTCOMES, SIGNATURE, Ending, Kind, Round
 from ...files.errors import InputError, log
 from ...files.limits import MAX_COORDINATE, check_size
 from ...schedules.check import Conflict
@@ -26,11 +26,6 @@ from ...topologies.trees import ROOT
 _LARGEST_BLOCK = 1 << 28
 _READ_BYTES = 1 << 14
 _MALFORMED = (ValueError, TypeError, LookupError, OverflowError, RecursionError, msgpack.UnpackException)
-
-
-class Kind(NamedTuple):
-    name: str
-    fields: Sequence[str]
 
 
 @contextmanager

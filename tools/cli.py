@@ -5,19 +5,23 @@ import logging
 import os
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
+from .commands.flags.groups import spread
+from .commands.flags.help import GroupedHelp
 from .terminal.console import WarningPrinter, tell, visible
 from .terminal.signals import cursor_guarded
 
-COMMANDS = ("run", "plan", "verify", "play", "topology", "vectors", "plot", "replay", "compare", "sweep", "reproduce")
+COMMANDS = (
+    *("run", "plan", "verify", "play", "export", "topology", "vectors"),
+    *("plot", "replay", "check", "compare", "sweep", "reproduce"),
+)
 """Each names a module of `commands`, and the function in it."""
 
 EXTRAS = {"matplotlib": "plot", "distributed": "cluster", "dask": "cluster"}
-
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def _print_version(wanted: bool) -> None:
@@ -28,7 +32,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 def slotweave(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
@@ -42,8 +45,15 @@ def slotweave(
     """
 
 
-for _name in COMMANDS:
-    app.command(_name)(getattr(import_module(f".commands.{_name}", __package__), _name))
+def application(asked: str | None = None) -> typer.Typer:
+    """With only the command that is `asked` for, if there is such a one: each takes time to set up."""
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})(slotweave)
+    for name in [asked] if asked in COMMANDS else COMMANDS:
+        if find_spec(f".commands.{name}", __package__):
+            command = getattr(import_module(f".commands.{name}", __package__), name)
+            app.command(name, cls=GroupedHelp)(spread(command))
+    return app
 
 
 def main() -> None:
@@ -53,7 +63,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with cursor_guarded():
-            app(prog_name="slotweave")
+            application(*sys.argv[1:2])(prog_name="slotweave")
     except KeyboardInterrupt:
         sys.exit(130)
     except BrokenPipeError:

@@ -25,6 +25,7 @@ _NAMES = (
     ("pdr", "(?:mean|avg|link)?(?:pdr|prr|(?:packet)?(?:delivery|reception)(?:ratio|rate))(?P<unit>percent|pct)?"),
     ("slot", f"(?:time|tdma)?slot(?:offset|index|{_KEY})?"),
     ("slot", "colou?r"),
+    ("channel", "channel(?:offset)?"),
     ("parent", f"parent{_END}"),
     ("node", f"{_NODE}?id"),
     ("node", f"{_NODE}|child"),

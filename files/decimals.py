@@ -6,6 +6,17 @@ import re
 from .text import TextFile, quoted
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_PLAIN = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,17})(?P<fraction>(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]{1,2})?)")
+
+
+def as_value(cell: object) -> object:
+    """The number that a cell spells, None for a blank, and anything else (`007`, `1,200`) as it is."""
+    if not isinstance(cell, str):
+        return cell
+    text = cell.strip()
+    if (number := _PLAIN.fullmatch(text)) is None or _GROUPED.fullmatch(text):
+        return cell if text else None
+    return float(text.replace(",", ".")) if number["fraction"] else int(text)
 
 
 def finite(file: TextFile, where: int | str, what: str, value: object) -> float:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..files.errors import InputError
+from ..files.errors import Inapplicable, InputError, inapplicable
 from ..files.limits import check_size
 from .geometry import from_positions
 from .topology import Ints, Topology
@@ -59,7 +59,7 @@ def _disk(request: Request) -> Topology:
 def _random(request: Request) -> Topology:
     """Uniform points in a square that is sized so that range 1 gives the mean degree, edge effects included."""
     if request.range is not None and "degree" in request.settings:
-        raise InputError(f"{request.text}: give either degree or --range, as each sets the other")
+        raise Inapplicable(f"{request.text}: give either degree or --range, as each sets the other", "range")
     count, degree = request.count(), request.settings.get("degree", 10.0)
     if degree <= 0:
         raise InputError(f"{request.text}: degree must be above 0")
@@ -136,7 +136,7 @@ def generate(text: str, radio_range: float | None = None, seed: int = 0) -> Topo
     if not re.fullmatch("x".join(["[0-9]{1,30}"] * (2 if name == "grid" else 1)), size):
         raise InputError(f'{text}: "{size}" is not a size; write it like {generator.example}')
     if radio_range is not None and not generator.has_range:
-        raise InputError(f"--range does not apply to {text}, which has no positions")
+        raise inapplicable("range", f"{text}, which has no positions")
     settings: dict[str, float] = {}
     for piece in pieces:
         key, _, value = (part.strip() for part in piece.partition("="))

@@ -18,8 +18,10 @@ def from_networkx(graph: Any) -> Topology:
         raise InputError(f'two nodes of the graph are both written "{Counter(labels).most_common(1)[0][0]}"')
     index = {node: number for number, node in enumerate(nodes)}
     links = [(index[a], index[b]) for a, b in graph.edges()]
+    names = {name for _, data in graph.nodes(data=True) for name in data if isinstance(name, str)}
+    columns = {name: [value for _, value in graph.nodes(data=name)] for name in sorted(names)}
     return Topology.from_links(
-        labels, links, positions=_positions(graph), objects=nodes, name=graph.name or "the graph"
+        labels, links, positions=_positions(graph), objects=nodes, name=graph.name or "the graph", columns=columns
     )
 
 

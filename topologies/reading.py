@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Callable
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..files.collector import rare_collections
-from ..files.errors import InputError, unknown
+from ..files.errors import InputError, inapplicable, unknown
 from ..files.text import TextFile
 from .formats import cooja, dimacs, dot, gml, graphml, iotlab, k7, links, matrix, nodelink, ns2, positions
 from .formats.source import Source
@@ -20,20 +19,20 @@ class Reader(NamedTuple):
 
 
 READERS = {
-    "positions": Reader(positions.read, "a position table", ("--range",)),
-    "links": Reader(links.read, "a link list", ("--min-pdr",)),
-    "matrix": Reader(matrix.read, "an adjacency matrix", ("--min-pdr",)),
-    "graphml": Reader(graphml.read, "GraphML", ("--range",)),
-    "gml": Reader(gml.read, "GML", ("--range",)),
-    "dot": Reader(dot.read, "DOT", ("--range",)),
-    "nodelink": Reader(nodelink.read, "node-link JSON", ("--range",)),
-    "netjson": Reader(nodelink.read, "NetJSON", ("--range",)),
-    "meshviewer": Reader(nodelink.read, "meshviewer JSON", ("--range",)),
+    "positions": Reader(positions.read, "a position table", ("range",)),
+    "links": Reader(links.read, "a link list", ("min_pdr",)),
+    "matrix": Reader(matrix.read, "an adjacency matrix", ("min_pdr",)),
+    "graphml": Reader(graphml.read, "GraphML", ("range",)),
+    "gml": Reader(gml.read, "GML", ("range",)),
+    "dot": Reader(dot.read, "DOT", ("range",)),
+    "nodelink": Reader(nodelink.read, "node-link JSON", ("range",)),
+    "netjson": Reader(nodelink.read, "NetJSON", ("range",)),
+    "meshviewer": Reader(nodelink.read, "meshviewer JSON", ("range",)),
     "dimacs": Reader(dimacs.read, "DIMACS"),
-    "cooja": Reader(cooja.read, "a Cooja simulation", ("--range", "--min-pdr")),
-    "k7": Reader(k7.read, "a K7 trace", ("--min-pdr",)),
-    "iotlab": Reader(iotlab.read, "a JSON list of positions", ("--range", "--site")),
-    "ns2": Reader(ns2.read, "an ns-2 scenario", ("--range",)),
+    "cooja": Reader(cooja.read, "a Cooja simulation", ("range", "min_pdr")),
+    "k7": Reader(k7.read, "a K7 trace", ("min_pdr",)),
+    "iotlab": Reader(iotlab.read, "a JSON list of positions", ("range", "site")),
+    "ns2": Reader(ns2.read, "an ns-2 scenario", ("range",)),
 }
 
 _ALIASES = {"edgelist": "links", "edges": "links", "adjacency": "matrix", "col": "dimacs", "csc": "cooja", "gv": "dot"}
@@ -52,23 +51,25 @@ _SIGNS = {
 _SUFFIXES = {".json": "json", ".xml": "graphml", ".csc": "cooja", ".gv": "dot", ".col": "dimacs", ".tcl": "ns2"}
 
 
-def read_topology(
-    path: str | Path, format: str | None, range: float | None, min_pdr: float | None, site: str | None
-) -> Topology:
+def reader_of(path: str) -> Callable[[dict[str, Any]], Topology]:
+    file = TextFile.read(path)
+    return lambda reading: read_topology(file, **reading)
+
+
+def read_topology(file: TextFile, format: str | None = None, **flags: Any) -> Topology:
     if format is not None:
         plain = re.sub("[-_]", "", format.lower())
         if _ALIASES.get(plain, plain) not in READERS:
             raise unknown("format", format, READERS)
         format = _ALIASES.get(plain, plain)
-    file = TextFile.read(path)
     if not file.text or file.text.isspace():
         raise InputError(f"{file.name} is empty")
-    source = Source(file.name, file.text, range, min_pdr, site)
+    source = Source(file.name, file.text, **flags)
     with rare_collections():
         reader = READERS[format or detect(source)]
-        for flag, value in (("--range", range), ("--min-pdr", min_pdr), ("--site", site)):
-            if value is not None and flag not in reader.flags:
-                raise InputError(f"{flag} does not apply to {file.name}, which is {reader.noun}")
+        for flag in flags:
+            if flag not in reader.flags:
+                raise inapplicable(flag, f"{file.name}, which is {reader.noun}")
         return reader.read(source)
 
 

@@ -1,16 +1,18 @@
 """A network: labeled nodes, undirected links, and positions where they are known."""
 
 import re
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..files.decimals import as_value
 from ..files.errors import InputError
-from ..files.limits import check_size
+from .limits import check_size
+from .measured import Measured, ends_of, keys_of, look_up
 
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
@@ -34,6 +36,12 @@ class Topology:
     name: str = "network"
     objects: Sequence[Hashable] | None = None
     """The caller's own node objects, where the network came from networkx."""
+    measured: Measured | None = None
+    """The delivery ratio of each direction, where the file gives them."""
+    columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    """What else the file or the networkx graph says of the nodes. See `column`."""
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    """The keywords with which `load` gives this network again."""
 
     @classmethod
     def from_links(
@@ -45,6 +53,8 @@ class Topology:
         objects: Sequence[Hashable] | None = None,
         name: str = "network",
         ordered: bool = False,
+        measured: Measured | None = None,
+        columns: Mapping[str, Sequence[Any]] | None = None,
     ) -> Self:
         """Build from distinct labels and pairs of indexes into them. Repeated links and self-loops collapse."""
         pairs = np.asarray(links, dtype=np.int64).reshape(-1, 2)
@@ -52,15 +62,18 @@ class Topology:
             raise InputError(f"{name} has no nodes")
         check_size(name, nodes=len(labels))
         points = None if positions is None else np.asarray(positions, dtype=np.float64)
+        columns = columns or {}
         if not ordered:
             order = natural_order(labels)
             labels = [labels[old] for old in order]
             objects = None if objects is None else [objects[old] for old in order]
             points = None if points is None else points[order]
-            pairs = np.argsort(order)[pairs]
+            columns = {title: [values[old] for old in order] for title, values in columns.items()}
+            new_ids = np.argsort(order)
+            pairs, measured = new_ids[pairs], measured and measured.renumbered(new_ids)
         indptr, indices = _compress(len(labels), pairs)
         check_size(name, links=len(indices) // 2)
-        return cls(labels, indptr, indices, points, name=name, objects=objects)
+        return cls(labels, indptr, indices, points, name=name, objects=objects, measured=measured, columns=columns)
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -108,16 +121,51 @@ class Topology:
         once = source < self.indices
         return np.column_stack((source[once], self.indices[once]))
 
+    def column(self, name: str) -> list[Any] | None:
+        """Each node's value in a column of the file or an attribute, with None for a blank. Case does not matter.
+
+        Text in a file that is a number is given as one. None if there is no such column.
+        """
+        titles = {title.casefold(): title for title in self.columns}
+        values = self.columns.get(name, self.columns.get(titles.get(name.casefold(), name)))
+        if values is not None:
+            return list(values if self.objects is not None else map(as_value, values))
+        axes = {} if self.positions is None else dict(zip("xyz", self.positions.T, strict=False))
+        return axes[name.lower()].tolist() if name.lower() in axes else None
+
+    @cached_property
+    def _directions(self) -> Ints:
+        return keys_of(np.repeat(np.arange(len(self)), self.degrees), self.indices)
+
+    def linked(self, senders: ArrayLike, receivers: ArrayLike) -> NDArray[np.bool_]:
+        return look_up(self._directions, True, keys_of(senders, receivers), False)
+
+    def ratio(self, senders: ArrayLike, receivers: ArrayLike) -> Floats:
+        """The share of frames that cross each link in that direction: 1 with no measure, and 0 with no link."""
+        ratios = 1.0 if self.measured is None else self.measured.ratio(senders, receivers, 1.0)
+        return np.where(self.linked(senders, receivers), ratios, 0.0)
+
+    def audible(self) -> tuple[Ints, Ints]:
+        """Every (sender, receiver) that is linked or reaches `interfere_pdr`, sorted, as two arrays."""
+        if self.measured is None:
+            return ends_of(self._directions)
+        return ends_of(distinct(np.append(self._directions, self.measured.keys[self.measured.audible])))
+
     def relinked(self, links: ArrayLike) -> Self:
-        """The same nodes with other links."""
+        """The same nodes with other links, of which nothing is measured."""
         indptr, indices = _compress(len(self), np.asarray(links, dtype=np.int64).reshape(-1, 2))
-        return replace(self, indptr=indptr, indices=indices)
+        return replace(self, indptr=indptr, indices=indices, measured=None)
 
     def edited(self, removed: ArrayLike, added: ArrayLike) -> Self:
-        """The same nodes, without some links and then with others."""
+        """The same nodes, without some links and then with others. The ends of a removed link hear nothing."""
         gone, new = (np.sort(np.asarray(pairs, dtype=np.int64).reshape(-1, 2)) for pairs in (removed, added))
         weights, links = np.array([len(self), 1]), self.links()
-        return self.relinked(np.vstack((links[~np.isin(links @ weights, gone @ weights)], new)))
+        changed = self.relinked(np.vstack((links[~np.isin(links @ weights, gone @ weights)], new)))
+        if self.measured is None:
+            return changed
+        silenced, raised = (keys_of(pairs.ravel(), pairs[:, ::-1].ravel()) for pairs in (gone, new))
+        cut, standing = np.intersect1d(silenced, self._directions), np.setdiff1d(self._directions, silenced)
+        return replace(changed, measured=self.measured.edited(cut, silenced, np.setdiff1d(raised, standing)))
 
     def matrix(self) -> Any:
         """The adjacency matrix, as a scipy sparse array."""

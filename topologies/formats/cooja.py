@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...files.decimals import finite
-from ...files.errors import InputError
+from ...files.errors import InputError, inapplicable
 from ...files.xml_files import Element, elements
 from ..topology import Topology
 from .delivery import check_ratio, good_links
@@ -24,7 +24,7 @@ def read(source: Source) -> Topology:
     if medium.all("edge"):
         return _from_edges(draft, medium)
     if source.min_pdr is not None:
-        raise InputError(f"--min-pdr does not apply to {source.name}, whose radio medium lists no links")
+        raise inapplicable("min_pdr", f"{source.name}, whose radio medium lists no links")
     own_range, rho = _distance(source, medium, "transmitting_range"), None
     if own_range and (interference := _distance(source, medium, "interference_range")) is not None:
         # A mote that can be heard also interferes, whatever the file says.
@@ -59,10 +59,10 @@ def _from_edges(draft: Draft, medium: Element) -> Topology:
     """The directed graph medium lists each direction of a link with its delivery ratio."""
     source, ratios = draft.source, []
     if source.range is not None:
-        raise InputError(f"--range does not apply to {source.name}, whose radio medium lists its links")
+        raise inapplicable("range", f"{source.name}, whose radio medium lists its links")
     for edge in medium.all("edge"):
         far = next(iter(edge.all("dest")), edge)
         draft.link(edge.line, edge.value("source") or "", far.value("radio") or "")
         ratios.append(check_ratio(source, edge.line, finite(source, edge.line, "ratio", far.value("ratio") or 1)))
     draft.warn_of_undeclared()
-    return draft.with_links(good_links(source, draft.pairs(), ratios, symmetric=False))
+    return draft.with_links(*good_links(source, draft.pairs(), ratios, symmetric=False))

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...files.errors import log
+from ..measured import ROUNDING, Measured, ends_of, keys_of, look_up
 from ..topology import Ints
 from .source import Source
 
@@ -16,22 +17,24 @@ def check_ratio(source: Source, line: int, ratio: float) -> float:
     return ratio
 
 
-def good_links(source: Source, pairs: Ints, ratios: ArrayLike, *, symmetric: bool) -> Ints:
-    """The pairs whose mean ratio reaches `--min-pdr` in both directions.
+def good_links(source: Source, pairs: Ints, ratios: ArrayLike, *, symmetric: bool) -> tuple[Ints, Measured]:
+    """The pairs whose mean ratio reaches `--min-pdr` in both directions, and every direction's mean.
 
     A direction that was never measured fails, unless the file is `symmetric`: then it is as good as the other.
     """
     least = DEFAULT_MIN_PDR if source.min_pdr is None else source.min_pdr
-    if not len(pairs):
-        return pairs
-    keys, group = np.unique(pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1], return_inverse=True)
-    good = np.bincount(group, np.asarray(ratios)) / np.bincount(group) >= least - 1e-9
-    a, b = keys >> 32, keys & 0xFFFFFFFF
-    back = np.minimum(np.searchsorted(keys, b << 32 | a), len(keys) - 1)
-    good_back = np.where(keys[back] == b << 32 | a, good[back], symmetric)
+    apart = pairs[:, 0] != pairs[:, 1]
+    keys, group = np.unique(keys_of(*pairs[apart].T), return_inverse=True)
+    means = np.bincount(group, np.asarray(ratios)[apart]) / np.bincount(group)
+    if symmetric:
+        keys, first = np.unique(np.append(keys, keys_of(*ends_of(keys)[::-1])), return_index=True)
+        means = np.tile(means, 2)[first]
+    a, b = ends_of(keys)
+    good = means >= least - ROUNDING
+    good_back = look_up(keys, good, keys_of(b, a), False)
     if one_way := int((good & ~good_back).sum()):
         log.warning(
             f"{source.name}: left out {one_way:,} one-way link(s) that reach a delivery ratio of {least:g} "
             "in one direction only; they can still interfere"
         )
-    return np.column_stack((a, b))[good & good_back]
+    return np.column_stack((a, b))[good & good_back], Measured(a, b, means)

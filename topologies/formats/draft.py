@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from ...files.decimals import finite
-from ...files.errors import InputError, log
+from ...files.errors import InputError, inapplicable, log
 from ...files.limits import MAX_COORDINATE, MAX_NODES, check_size
 from ...files.text import quoted
 from .. import earth
 from ..geometry import pairs_within, warn_if_isolated
+from ..measured import Measured
 from ..topology import Floats, Ints, Topology
 from .places import Place
 from .source import Source
@@ -47,6 +48,7 @@ class Draft:
         self._declared: set[int] = set()
         self._places: dict[int, Place] = {}
         self._radio: dict[str, float] = {}
+        self._columns: dict[str, dict[int, Any]] = {}
 
     def add(self, where: int | str, label: str, place: Place | None = None) -> int:
         """Declare a node. Doing so again is harmless unless it moves the node."""
@@ -61,6 +63,12 @@ class Draft:
         if self._places.setdefault(node, place) != place:
             raise self.source.error(where, f"node {quoted(label)} is repeated with other coordinates")
         return node
+
+    def note(self, node: int, attributes: Mapping[str, Any]) -> None:
+        """Keep a node's plain attributes, for `Topology.column`."""
+        for name, value in attributes.items():
+            if isinstance(value, str | int | float):
+                self._columns.setdefault(name, {})[node] = value
 
     def link(self, where: int | str, a: str, b: str) -> None:
         if not (a and b):
@@ -94,10 +102,10 @@ class Draft:
                 log.warning(f"{source.name} has positions but no links; --range would link the nodes")
             return self.with_links(self.pairs())
         if self.ends:
-            raise InputError(f"--range does not apply to {source.name}, which lists its links")
+            raise inapplicable("range", f"{source.name}, which lists its links")
         return self.within(source.range)
 
-    def with_links(self, links: Ints) -> Topology:
+    def with_links(self, links: Ints, measured: Measured | None = None) -> Topology:
         """The network with these links, and with positions if every node has one."""
         fault = self._fault()
         if fault and self._places:
@@ -105,7 +113,7 @@ class Draft:
         points = None if fault else self._points()
         if points is not None and self._on_earth:
             points = self._drawn(earth.to_meters(points), points)
-        return replace(Topology.from_links(self.labels, links, positions=points, name=self.source.name), **self._radio)
+        return replace(self._built(links, points, measured), **self._radio)
 
     def within(self, radio_range: float | None) -> Topology:
         """The network in which nodes that close are linked."""
@@ -121,9 +129,15 @@ class Draft:
             links, points = pairs_within(meters, earth.chord(radio_range), name), self._drawn(meters, points)
         else:
             links = pairs_within(points, radio_range, name)
-        topology = replace(Topology.from_links(self.labels, links, positions=points, name=name), range=radio_range)
+        topology = replace(self._built(links, points, None), range=radio_range)
         warn_if_isolated(topology, on_earth=self._on_earth)
         return topology
+
+    def _built(self, links: Ints, points: Floats | None, measured: Measured | None) -> Topology:
+        columns = {name: list(map(values.get, range(len(self.labels)))) for name, values in self._columns.items()}
+        return Topology.from_links(
+            self.labels, links, positions=points, name=self.source.name, measured=measured, columns=columns
+        )
 
     @property
     def _on_earth(self) -> bool:

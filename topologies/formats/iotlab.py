@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ...files.errors import InputError, log, unknown
+from ...files.errors import InputError, inapplicable, log, unknown
 from ...files.json_files import json_label
 from ..topology import Topology
 from .draft import Draft
@@ -80,7 +80,7 @@ def _of_one_site(source: Source, records: list[Record]) -> list[Record]:
             raise InputError(f"{source.name} covers sites that each have their own origin; choose with --site: {names}")
         return records
     if not sites:
-        raise InputError(f"--site does not apply to {source.name}, which names no sites")
+        raise inapplicable("site", f"{source.name}, which names no sites")
     chosen = [record for record in records if (record.site or "").casefold() == source.site.casefold()]
     if not chosen:
         raise unknown("site", source.site, sites[:20])

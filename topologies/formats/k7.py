@@ -45,7 +45,7 @@ def read(source: Source) -> Topology:
     if type(count := about.get("node_count")) is int:
         _add_silent_nodes(draft, count)
     pairs, means = _across_channels(source, draft.pairs(), np.array(channels), np.array(ratios), about.get("channels"))
-    return draft.with_links(good_links(source, pairs, means, symmetric=False))
+    return draft.with_links(*good_links(source, pairs, means, symmetric=False))
 
 
 def _across_channels(source: Source, pairs: Ints, channels: Floats, ratios: Floats, listed: Any) -> tuple[Ints, Floats]:

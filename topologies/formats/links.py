@@ -8,7 +8,7 @@ import numpy as np
 
 from ...files.cells import SPACE, as_cell, is_number
 from ...files.decimals import Decimals
-from ...files.errors import InputError, log
+from ...files.errors import inapplicable, log
 from ...files.limits import check_size
 from ...files.tables import Table
 from ...files.text import quoted
@@ -48,7 +48,7 @@ def read(source: Source) -> Topology:
     pairs = draft.pairs()
     _warn_if_heading(table, pairs)
     _warn_of_accidents(draft)
-    return draft.with_links(pairs if ratio_at is None else good_links(source, pairs, ratios, symmetric=True))
+    return draft.with_links(*[pairs] if ratio_at is None else good_links(source, pairs, ratios, symmetric=True))
 
 
 def write(topology: Topology, separator: str = SPACE) -> Iterator[str]:
@@ -75,7 +75,7 @@ def _ratio_column(source: Source) -> int | None:
         return None
     others = sorted(set(range(len(table.header if table.columns else table.sample[0]))) - set(_end_columns(table)))
     if not others:
-        raise InputError(f"--min-pdr does not apply to {source.name}, which has no column of delivery ratios")
+        raise inapplicable("min_pdr", f"{source.name}, which has no column of delivery ratios")
     return others[0]
 
 

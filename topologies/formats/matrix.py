@@ -94,7 +94,7 @@ def read(source: Source) -> Topology:
     decimals.check()
     pairs = np.column_stack((np.repeat(sources, list(map(len, targets))), np.concatenate(targets)))
     if source.min_pdr is not None:
-        pairs = good_links(source, pairs, weights, symmetric=bool((pairs[:, 0] <= pairs[:, 1]).all()))
+        return draft.with_links(*good_links(source, pairs, weights, symmetric=bool((pairs[:, 0] <= pairs[:, 1]).all())))
     return draft.with_links(pairs)
 
 

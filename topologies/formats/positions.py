@@ -37,6 +37,8 @@ def read(source: Source) -> Topology:
     label_at, axes = _named_layout(table) if table.columns else _bare_layout(table)
     decimals, on_earth = Decimals(source, table.separator), "latitude" in axes
     width = len(table.header if table.columns else table.sample[0])
+    named = enumerate(table.header if table.columns else ())
+    others = [(at, name) for at, name in named if on_earth or at not in axes.values()]
     line, label = 0, ""
     for count, (line, cells) in enumerate(table.rows()):
         if len(cells) != width:
@@ -45,7 +47,7 @@ def read(source: Source) -> Topology:
         if on_earth and not place.is_valid_on_earth:
             raise source.error(line, "latitude {1:g}, longitude {0:g} is not a place in degrees".format(*place.point))
         label = str(count) if label_at is None else cells[label_at]
-        draft.add(line, label, place)
+        draft.note(draft.add(line, label, place), {name: cells[at] for at, name in others})
     if _SUMMARY.fullmatch(label):
         raise source.error(line, f"{quoted(label)} looks like a summary row, not a node; remove or rename it")
     decimals.check()

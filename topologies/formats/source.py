@@ -7,6 +7,7 @@ from typing import Any
 from ...files.json_files import parse_json
 from ...files.tables import Table
 from ...files.text import TextFile
+from ..columns import network_table
 
 
 @dataclass(frozen=True)
@@ -16,10 +17,11 @@ class Source(TextFile):
     range: float | None = None
     min_pdr: float | None = None
     site: str | None = None
+    min_signal: float | None = None
 
     @cached_property
     def table(self) -> Table:
-        return Table(self)
+        return network_table(self)
 
     @cached_property
     def json(self) -> Any:

@@ -2,12 +2,15 @@
 
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..terminal.console import console, print_json, tell
 from . import flags
+
+if TYPE_CHECKING:
+    from ..reproductions.report import Report
 
 Name = Annotated[
     str | None, typer.Argument(metavar="[NAME]", help="A name from --list, or vcm or orchid for all of a paper.")
@@ -24,7 +27,7 @@ def reproduce(
 ) -> None:
     """Recompute the papers' results, and print published beside measured.
 
-    Where the two differ, the known cause is given. The exit status is 1 if a difference has none.
+    Where the two differ, the known cause is given. The exit status is 1 if no cause accounts for a difference.
 
     \b
     Examples:
@@ -35,7 +38,7 @@ def reproduce(
     from json import dumps
 
     from ...files.errors import InputError
-    from ...files.output import atomic
+    from ...files.output import write_lines
     from ..reproductions.catalog import REPRODUCTIONS, select
     from ..reproductions.display import print_report, save_plot
     from ..reproductions.report import FULL, QUICK
@@ -51,32 +54,39 @@ def reproduce(
         raise InputError(f"--plots does not apply to {name}: the paper has no plot of it")
     _prepare(output, plots, pictures)
 
-    reports = {}
+    reports: dict[str, Report] = {}
     for number, (key, reproduction) in enumerate(chosen.items(), start=1):
         tell(f"[{number}/{len(chosen)}] {key}")
         reports[key] = report = reproduction.measure(FULL if full else QUICK)
-        if not json:
-            print_report(key, reproduction.title, report)
+        if output is not None:  # after each one, so that an interruption keeps what hours have found
+            write_lines(output, [dumps(_document(reports, full))])
         if plots is not None and report.plot is not None:
             save_plot(report.plot, plots / f"{key}.png")
-    findings = [finding for report in reports.values() for finding in report.findings]
-    counts = {
-        "reproduced": sum(finding.reproduced is True for finding in findings),
-        "explained": sum(finding.why is not None for finding in findings),
-        "unexplained": sum(finding.unexplained for finding in findings),
-    }
-    details = {key: {"title": chosen[key].title, **report.to_json()} for key, report in reports.items()}
-    document = {"full": full, **counts, "reproductions": details}
-    if output is not None:
-        with atomic(output) as file:
-            file.write(dumps(document).encode())
+        if not json:
+            print_report(key, reproduction.title, report)
+    document = _document(reports, full)
     if json:
         print_json(document)
     else:
-        console().print("{} reproduced; not reproduced: {} for a known cause, {} for none".format(*counts.values()))
+        totals = "{reproduced} reproduced; not reproduced: {explained} for a known cause, {unexplained} for none"
+        console().print(totals.format_map(document))
     if pictures:
         tell("--plots FOLDER would also save the plots" if plots is None else f"The plots are in {plots}")
-    raise typer.Exit(1 if counts["unexplained"] else 0)
+    raise typer.Exit(1 if document["unexplained"] else 0)
+
+
+def _document(reports: "dict[str, Report]", full: bool) -> dict[str, Any]:
+    from ..reproductions.catalog import REPRODUCTIONS
+
+    findings = [finding for report in reports.values() for finding in report.findings]
+    return {
+        "format": 1,
+        "full": full,
+        "reproduced": sum(finding.reproduced is True for finding in findings),
+        "explained": sum(finding.why is not None for finding in findings),
+        "unexplained": sum(finding.unexplained for finding in findings),
+        "reproductions": {key: {"title": REPRODUCTIONS[key].title, **reports[key].to_json()} for key in reports},
+    }
 
 
 def _list(titles: dict[str, str], json: bool) -> None:

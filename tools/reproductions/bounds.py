@@ -10,7 +10,7 @@ from ...planners.strip import safe_height, strips_per_reach
 from ...schedules import Result
 from ...topologies import Topology, load
 from ...topologies.trees import ROOT
-from .report import Report, Sample, claim, exactly, step, valid
+from .report import Cause, Report, Sample, claim, exactly, step, valid
 
 _THRESHOLDS = {4: 2.0632, 3: 2.5689, 2: 4.2462}
 """By k: the rho from which it holds."""
@@ -59,12 +59,18 @@ def dband(sample: Sample) -> Report:
     for name, networks in _families(sample):
         results = [valid(run(network, "dband", bands=_BANDS)) for network in networks]
         low, high = min(r.slots / _least(r) for r in results), max(r.slots / _most(r) for r in results)
-        findings.append(claim(f"{name}, over lower", "at least 1", round(low, 2), low >= 1, few))
-        findings.append(claim(f"{name}, over upper", "at most 1", round(high, 2), high <= 1, many))
+        # One child fewer takes one color of each band off the bound, and no more.
+        short = [r for r in results if r.slots < _least(r)]
+        mended = min((round(1 - _BANDS / _least(r), 2) for r in short), default=1)
+        cause = Cause(few, mended, 1) if all(r.slots >= _least(r) - _BANDS for r in short) else None
+        findings.append(claim(f"{name}, over lower", "at least 1", round(low, 2), low >= 1, cause))
+        findings.append(claim(f"{name}, over upper", "at most 1", round(high, 2), high <= 1))
     fork, crowd = _on_tree(*_FORK), _on_tree(*_CROWD)
     least, most = _least(fork), _most(crowd)
-    findings.append(claim("a fork of 4 nodes, slots", f"at least {least}", fork.slots, fork.slots >= least, few))
-    findings.append(claim("16 nodes of degree 4, slots", f"at most {most}", crowd.slots, crowd.slots <= most, many))
+    findings += [
+        claim("a fork of 4 nodes, slots", f"at least {least}", fork.slots, fork.slots >= least, Cause(few, 6, 6)),
+        claim("16 nodes of degree 4, slots", f"at most {most}", crowd.slots, crowd.slots <= most, Cause(many, 21, 21)),
+    ]
     return Report(findings)
 
 

@@ -31,7 +31,8 @@ def _verdict(finding: Finding, reasons: list[str]) -> Text:
     if finding.why:
         return Text(f"not reproduced [{reasons.index(finding.why) + 1}]", "yellow")
     if finding.unexplained:
-        return Text("NOT REPRODUCED", "bold red")
+        known = f" (the known cause gives {finding.expected})" if finding.expected else ""
+        return Text(f"NOT REPRODUCED{known}", "bold red")
     return Text("reproduced" if finding.reproduced else "", "green")
 
 

@@ -13,7 +13,7 @@ from ...planners.orchid.pattern import Pattern
 from ...planners.orchid.tree import dominating_tree
 from ...planners.orchid.vectors import Demand, fewest_colors
 from . import disk
-from .report import Finding, Plot, Report, Sample, claim, exactly, one_draw, step
+from .report import Cause, Finding, Plot, Report, Sample, claim, exactly, one_draw, step
 
 _TABLE_2 = {2: (25, 62, 60), 3: (68, 16, 39), 4: (112, 9, 30), 5: (198, 5, 23)}
 """By range: colors, IRCO's cycles, highway cycles."""
@@ -22,7 +22,21 @@ _REACH = 8
 """In cells: how far the search for VCM++ vectors goes."""
 
 _RANGE = "radio range (grid steps)"
-_FOURTEEN = "With 13 slots, data makes one step in a highway cycle, not the two that the paper's cycle counts need."
+
+_FOURTEEN = Cause(
+    "With 13 slots, data makes one step in a highway cycle, not the two that the paper's cycle counts need.", 14, 14
+)
+_LONGER = Cause("The highway cycle has 14 slots, and the rim needs 6 that the paper does not count.", 537, 537)
+_LEVELS_OFF = Cause("At long ranges greedy routing levels off slightly above 12.", 12, 12.5)
+_FEW_NEIGHBORS = Cause("The saving over greedy routing is small where a node has few neighbors.", 1, 19)
+_ROUND_NUMBERS = Cause(
+    "The span is a little wider at its ends. The paper states it in round numbers, and with 13 highway slots.",
+    0.08,
+    0.45,
+)
+_ONE_DRAWING = Cause(
+    "The paper's 16 describes one drawing of a tree. The same construction gives its 400 at range 4.5.", 61, 63
+)
 
 
 def table_2(sample: Sample) -> Report:
@@ -41,8 +55,7 @@ def table_2(sample: Sample) -> Report:
                 one_draw(f"{case}, IRCO cycles", irco_cycles, cycles),
             ]
         if radio_range == 4:
-            why = "The highway cycle has 14 slots, and the rim needs a few that the paper does not count."
-            findings.append(exactly("range 4, slots in all", 502, found.played.frame, why))
+            findings.append(exactly("range 4, slots in all", 502, found.played.frame, _LONGER))
     title = "Slots until every reading has arrived (Figure 12)"
     return Report(findings, Plot(title, _RANGE, "slots", sample.ranges, slots))
 
@@ -52,17 +65,17 @@ def delay(sample: Sample) -> Report:
         [fmean(disk.random_orders(radio_range, sample.orders, routing).delays) for radio_range in sample.ranges]
         for routing in ("shortest", "greedy")
     )
-    model, above = estimated_delay(HOPS), "At long ranges greedy routing levels off slightly above 12."
+    model = estimated_delay(HOPS)
     findings = [
         exactly("estimate of the model", 14.05, round(model, 2)),
         exactly("its error at range 3000, %", 1.5, round(100 * (1 - _one_step(3000) / model), 1)),
         claim("most delay, shortest", "below 12", round(max(shortest), 2), max(shortest) < 12),
-        claim("most delay, greedy", "below 12", round(max(greedy), 2), max(greedy) < 12, above),
+        claim("most delay, greedy", "below 12", round(max(greedy), 2), max(greedy) < 12, _LEVELS_OFF),
     ]
-    why = "The saving over greedy routing varies with the pattern, and is small where a node has few neighbors."
     for radio_range, best, local in zip(sample.ranges, shortest, greedy, strict=True):
         gain, case = 100 * (1 - best / local), f"range {radio_range:g}, shortest saves, %"
-        findings.append(claim(case, "about 25", round(gain), 20 <= round(gain) <= 30, why))
+        cause = _FEW_NEIGHBORS if radio_range < 2.5 else None
+        findings.append(claim(case, "about 25", round(gain), 20 <= round(gain) <= 30, cause))
     lines = {"greedy": greedy, "shortest delay": shortest, "one step of the model": list(map(_one_step, sample.ranges))}
     title = "Normalized delay under a random order (Figures 4 and 17)"
     return Report(findings, Plot(title, _RANGE, "slots per range", sample.ranges, lines, {"estimate": model}))
@@ -87,9 +100,9 @@ def energy(sample: Sample) -> Report:
         counted.append((routes + highways) / (routes * fmean(cycles)))
         asymptotic.append(highways / (routes * fmean(cycles)))
         played.append(found.played.energy / disk.played_order(radio_range).energy)
-    why = "The span is a little wider at its ends. The paper states it in round numbers, and with 13 highway slots."
+    within = min(counted) >= 0.095 and max(counted) < 0.335
     findings = [
-        claim("ORCHID over IRCO", "0.10 to 0.33", _span(counted), min(counted) >= 0.095 and max(counted) < 0.335, why),
+        claim("ORCHID over IRCO", "0.10 to 0.33", _span(counted), within, _ROUND_NUMBERS, counted),
         Finding("the same, played", None, _span(played)),
     ]
     if far := [ratio for radio_range, ratio in zip(sample.ranges, asymptotic, strict=True) if radio_range > 4]:
@@ -110,9 +123,8 @@ def aggregators(sample: Sample) -> Report:
         for radio_range in sorted({*np.arange(1, 5.5, 0.5).tolist(), *(r for r in sample.ranges if r <= 5)}):
             pattern = Pattern(optimal_lattice(radio_range, HOPS), radio_range)
             reachable[radio_range] = dominating_tree(pattern, limit=1000).dominated / pattern.lattice.colors
-    why = "The paper's 16 describes one drawing of a tree. The same construction gives its 400 at range 4.5."
     findings = [
-        claim("range 3", "almost 16", round(reachable[3], 1), 14 <= reachable[3] <= 16, why),
+        claim("range 3", "almost 16", round(reachable[3], 1), 14 <= reachable[3] <= 16, _ONE_DRAWING),
         claim("range 4.5", "about 400", round(reachable[4.5], 1), 360 <= reachable[4.5] <= 440),
     ]
     title, lines = "Aggregators that a node reaches in one cycle (Figure 14)", {"ORCHID": list(reachable.values())}

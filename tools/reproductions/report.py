@@ -33,27 +33,53 @@ class Finding:
     measured: float | str
     reproduced: bool | None = None
     why: str | None = None
-    """The known cause of a difference."""
+    """The known cause of a difference, if it accounts for what was measured."""
+    expected: str | None = None
+    """Where there is a difference and a known cause: the value or span that the cause accounts for."""
 
     @property
     def unexplained(self) -> bool:
         return self.reproduced is False and self.why is None
 
 
-def claim(quantity: str, published: float | str, measured: float | str, holds: bool, why: str | None = None) -> Finding:
-    """`why` is the cause that is known if the claim fails. With none, a failure is a fault of ours."""
-    return Finding(quantity, published, measured, bool(holds), None if holds else why)
+class Cause(NamedTuple):
+    """Why a published figure is not met, and the measurements that this accounts for. It excuses no others."""
+
+    why: str
+    least: float
+    most: float
+
+    @property
+    def span(self) -> str:
+        return f"{self.least:g}" if self.least == self.most else f"{self.least:g} to {self.most:g}"
 
 
-def exactly(quantity: str, published: float, measured: float, why: str | None = None) -> Finding:
-    return claim(quantity, published, measured, published == measured, why)
+def claim(
+    quantity: str,
+    published: float | str,
+    measured: float | str,
+    holds: bool,
+    cause: Cause | None = None,
+    values: Sequence[float] = (),
+) -> Finding:
+    """A claim that fails is our fault, unless `cause` accounts for `measured`, or for the `values` that it sums up."""
+    if holds or cause is None:
+        return Finding(quantity, published, measured, bool(holds))
+    excused = all(cause.least <= value <= cause.most for value in values or [float(measured)])
+    return Finding(quantity, published, measured, False, cause.why if excused else None, cause.span)
+
+
+def exactly(quantity: str, published: float, measured: float, cause: Cause | None = None) -> Finding:
+    return claim(quantity, published, measured, published == measured, cause)
 
 
 def one_draw(quantity: str, published: int, draws: Sequence[int]) -> Finding:
-    """A figure that the paper took from a single random order."""
-    spread = f"{sum(draws) / len(draws):.1f} ({min(draws)} to {max(draws)})"
-    why = f"The paper's figure is one random draw. It lies outside these {len(draws)} (shown as mean and span)."
-    return claim(quantity, published, spread, min(draws) <= published <= max(draws), why)
+    """A figure that the paper took from a single random order. Chance accounts for a miss by a tenth, or by 1."""
+    spread, margin = f"{sum(draws) / len(draws):.1f} ({min(draws)} to {max(draws)})", max(1, published // 10)
+    why = f"The paper's figure is one random draw. It lies just outside these {len(draws)} (shown as mean and span)."
+    nearest = min(draws, key=lambda draw: abs(draw - published))
+    chance = Cause(why, published - margin, published + margin)
+    return claim(quantity, published, spread, min(draws) <= published <= max(draws), chance, [nearest])
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...emulator import run
 from ...topologies import load
-from .report import Finding, Report, Sample, exactly, one_draw, step, valid
+from .report import Cause, Finding, Report, Sample, exactly, one_draw, step, valid
 
 _TABLE_1 = {
     10: {"line": (8, 30), "diagonal": (8, 28), "center": (8, 30), "random": (13, 36)},
@@ -27,7 +27,15 @@ _TABLE_3 = {
 """By range: VCM's colors, and those of the line priority by side of the grid."""
 
 _TIES = "The result depends on how ties are broken, which the paper does not say."
-_MISPRINT = "The paper's own Table 3 gives 8 for this case."
+_DIFFERENCES = {
+    (10, 1, "diagonal"): Cause(_TIES, 11, 11),
+    (10, 2, "diagonal"): Cause(_TIES, 33, 33),
+    (10, 2, "center"): Cause(_TIES, 28, 28),
+    (20, 1, "diagonal"): Cause(_TIES, 11, 11),
+    (20, 2, "diagonal"): Cause(_TIES, 36, 36),
+    (20, 1, "line"): Cause("The paper's own Table 3 gives 8 for this case.", 8, 8),
+}
+"""From Table 1, by side, range and priority. The counts are those of ties broken by node id."""
 
 
 def table_1(sample: Sample) -> Report:
@@ -41,8 +49,8 @@ def table_1(sample: Sample) -> Report:
                 if priority == "random":
                     findings.append(one_draw(case, published, colors))
                 else:
-                    why = _TIES if priority != "line" else _MISPRINT if (side, radio_range) == (20, 1) else None
-                    findings.append(exactly(case, published, colors[0], why))
+                    cause = _DIFFERENCES.get((side, radio_range, priority))
+                    findings.append(exactly(case, published, colors[0], cause))
     return Report(findings)
 
 

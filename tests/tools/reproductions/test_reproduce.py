@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from slotweave.tools.reproductions import bounds, disk, orchid, report, vcm
+from slotweave.tools.reproductions import bounds, disk, display, orchid, report, vcm
 from slotweave.tools.reproductions.catalog import REPRODUCTIONS
 
 
@@ -35,6 +35,36 @@ def test_a_difference_with_no_known_cause_has_status_1(slotweave, monkeypatch):
     monkeypatch.setattr(vcm, "_TABLE_2", {2: (5, 10)})
     outcome = slotweave("reproduce", "vcm-table2")
     assert outcome.status == 1 and "NOT REPRODUCED" in outcome.out
+
+
+def test_a_cause_excuses_only_the_values_that_it_explains(slotweave, monkeypatch):
+    monkeypatch.setattr(vcm, "_TABLE_1", {20: {"line": (15, 33)}})
+    outcomes = {}
+    for colors in (7, 8, 9):
+        monkeypatch.setattr(vcm, "_colors", lambda side, reach, *_, n=colors, **__: n if reach == 1 else 33)
+        outcomes[colors] = slotweave("reproduce", "vcm-table1")
+    assert [outcome.status for outcome in outcomes.values()] == [1, 0, 1]
+    assert "NOT REPRODUCED (the known cause gives 8)" in outcomes[9].out
+
+
+@pytest.mark.parametrize(("draws", "excused"), [([61, 61], True), ([63, 90], True), ([20, 30], False), ([99], False)])
+def test_chance_excuses_only_a_near_miss(draws, excused):
+    finding = report.one_draw("cycles", 62, draws)
+    assert (finding.reproduced, finding.unexplained) == (False, not excused)
+
+
+def test_a_cause_must_account_for_both_ends_of_a_span():
+    cause = report.Cause("round numbers", 0.08, 0.45)
+    findings = [report.claim("ratio", "0.1 to 0.3", "...", False, cause, [0.09, most]) for most in (0.41, 0.9)]
+    assert [finding.unexplained for finding in findings] == [False, True]
+
+
+def test_findings_are_saved_before_they_are_printed(slotweave, monkeypatch):
+    saved = []
+    monkeypatch.setattr(vcm, "_TABLE_2", {2: (5,)})
+    monkeypatch.setattr(display, "print_report", lambda *_: saved.append(json.loads(Path("found.json").read_text())))
+    slotweave("reproduce", "vcm-table2", "--output", "found.json")
+    assert [document["reproduced"] for document in saved] == [1]
 
 
 def test_the_twice_degree_bound_holds(slotweave):

@@ -1,7 +1,7 @@
 """What a protocol is: a state machine with no I/O, no clock and no view of the graph."""
 
 import random
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Never, Protocol, TypeVar
@@ -52,9 +52,12 @@ def place_among(node: int, parent: int | None, depth: int, around: Iterable[tupl
 class Port(Protocol):
     """An agent's only way out. Whatever drives the agent provides it."""
 
+    @property
+    def round(self) -> int: ...
     def send(self, neighbor: int, message: Any) -> None: ...
     def broadcast(self, message: Any) -> None: ...
     def decide(self, color: int) -> None: ...
+    def take_cells(self, cells: Sequence[tuple[int, ...]], channels: int) -> None: ...
     def adopt(self, parent: int) -> None: ...
     def wake_in(self, rounds: int) -> None: ...
 
@@ -66,7 +69,7 @@ class Agent:
     """
 
     messages: ClassVar[tuple[type, ...]] = ()
-    """The `NamedTuple` classes that it may send. Each is counted under its class name."""
+    """The `NamedTuple` classes or frozen dataclasses that it may send. Each is counted under its class name."""
     needs_tree: ClassVar[bool] = False
     """Whether it needs `tree` even under a rule that has none."""
 

@@ -14,7 +14,9 @@ from functools import lru_cache
 from hashlib import sha256
 from typing import Any, NamedTuple
 
+from ..files.errors import log
 from .agent import Account, Agent, least_free, named
+from .declarations import Setup, parameter, protocol
 
 
 @named("REQ-COL")
@@ -56,11 +58,21 @@ def order(node: int) -> tuple[bytes, int]:
     return sha256(b"%d" % node).digest()[:8], node
 
 
+def _settle_bands(setup: Setup) -> None:
+    """Safe are two more than the levels that a link spans, or one band for each level if that is fewer."""
+    (height, span), given = setup.tree_shape(), setup.params["bands"]
+    safe = span + 2 if height is None else min(span + 2, height + 1)
+    if given is not None and given < safe:
+        log.warning("--bands %d is below the safe value for this tree, %d: the schedule may be invalid", given, safe)
+    setup.params["bands"] = given or safe
+
+
+@protocol(rules=("pseudo",), hops=2, needs=("tree",), settle=_settle_bands)
 class DBand(Agent):
     """In the paper's symbols, `avoid` is L, `children_avoid` is K and `awaited_stepchildren` is X."""
 
     messages = (ReqCol, PutCol, RptCol, RptPar, DepReq, DepPut)
-    needs_tree = True
+    bands: int = parameter(None, "The number of palettes: by default the fewest that are safe", least=1, most=10**7)
 
     def start(self) -> None:
         assert self.tree
@@ -75,7 +87,7 @@ class DBand(Agent):
         self.requests: dict[int, tuple[int, ...]] = {}
         self.unserved = sorted(children, key=order, reverse=True)
         self.awaited_stepchildren = sorted(stepchildren, key=order, reverse=True)
-        self.lowest_free = (depth + 1) % (self.params.bands or 1)
+        self.lowest_free = (depth + 1) % self.bands
         self.early = tuple(node for node in stepparents if parent is not None and order(node) < order(parent))
         if parent is None:
             self.take(0)
@@ -135,7 +147,7 @@ class DBand(Agent):
             self.serve(self.unserved.pop())
 
     def serve(self, child: int) -> None:
-        bands, avoid = self.params.bands or 1, self.requests.pop(child)
+        bands, avoid = self.bands, self.requests.pop(child)
         color = self.lowest_free = least_free(self.children_avoid, self.lowest_free, bands)
         while color in avoid or color in self.children_avoid:
             color += bands

@@ -12,6 +12,7 @@
 from typing import Any, NamedTuple
 
 from .agent import Account, Agent, least_free, named
+from .declarations import protocol
 
 _ATTEMPT = 3
 """The rounds that a request, its answers and its outcome take without delays."""
@@ -57,6 +58,7 @@ class Free(NamedTuple):
     pass
 
 
+@protocol(rules=("strict",), hops=2, rival_bytes=100)
 class Drand(Agent):
     messages = (Hello, Request, Grant, Reject, Release, Fail, Decided, Free)
 

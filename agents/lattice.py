@@ -9,10 +9,17 @@ from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
+from ..files.errors import InputError
+
 Vector = tuple[int, int]
 
 MAX_REACH = 200
 """The largest range times hops, in grid steps, that the search is offered for."""
+
+
+def check_reach(radio_range: float, hops: int) -> None:
+    if radio_range * hops > MAX_REACH:
+        raise InputError(f"VCM's range times hops is {radio_range * hops:g} grid steps, over the limit of {MAX_REACH}")
 
 
 def det(u: Vector, v: Vector) -> int:

@@ -9,6 +9,7 @@ the bitmap. So a node that drops off a list from above the floor is colored, and
 from typing import Any, NamedTuple
 
 from .agent import Account, named
+from .declarations import protocol
 from .ranks import Rank, Ranked
 
 Contender = tuple[Rank, int]
@@ -27,6 +28,7 @@ class Status(NamedTuple):
     """By radius, from 0, as far as the sender has heard."""
 
 
+@protocol(rules=("strict", "strategic"), rival_bytes=1)
 class Oserena(Ranked):
     messages = (*Ranked.messages, Status)
 

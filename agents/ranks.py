@@ -7,6 +7,7 @@ from hashlib import blake2b
 from typing import Any, NamedTuple
 
 from .agent import Account, Agent, named
+from .declarations import Setup, parameter, protocol
 
 Rank = Any
 """An integer or a tuple: whatever compares, and survives msgpack unchanged."""
@@ -17,7 +18,8 @@ BY_POSITION: dict[str, Callable[[tuple[float, ...], tuple[float, ...]], tuple[fl
     "diagonal": lambda at, _: (-at[0] - at[1],),
     "center": lambda at, center: (-math.fsum((a - b) * (a - b) for a, b in zip(at, center, strict=True)),),
 }
-PRIORITIES = ("degree", *BY_POSITION, "random", "id", "descendants", "peel")
+PRIORITIES = ("degree", *BY_POSITION, "random", "id", "descendants")
+PRIORITY_HELP = "Who is colored first: by default degree, or descendants under the strategic rule"
 
 
 @lru_cache(maxsize=64)
@@ -44,20 +46,32 @@ class Subtree(NamedTuple):
     size: int
 
 
+def settle_priority(setup: Setup) -> str:
+    priority = setup.params["priority"] or ("descendants" if setup.rule == "strategic" else "degree")
+    setup.params["priority"] = priority
+    if priority in BY_POSITION:
+        setup.need("positions", f"--priority {priority}")
+    elif priority == "descendants":
+        setup.need("tree")
+    return priority
+
+
+@protocol(settle=settle_priority)
 class Ranked(Agent):
     """An agent that first works out its rank. Subclasses pass on the messages that are not theirs."""
 
     messages = (Degree, Subtree)
+    priority: str | None = parameter(None, PRIORITY_HELP, choices=PRIORITIES)
     rank: Rank = None
 
     def start(self) -> None:
         self.score = 0
         self.uncounted: set[int] | tuple[()] = ()
-        if self.params.priority == "degree":
+        if self.priority == "degree":
             self.score, self.uncounted = len(self.neighbors), set(self.neighbors)
             if self.neighbors:
                 self.broadcast(Degree(self.score))
-        elif self.params.priority == "descendants":
+        elif self.priority == "descendants":
             assert self.tree
             self.score, self.uncounted = 1, set(self.tree.children)
         self.count(self.id, 0)
@@ -73,11 +87,11 @@ class Ranked(Agent):
         if self.rank is None and not self.uncounted:
             self.uncounted = ()
             self.rank = self.under_parent(self.own_rank())
-            if self.params.priority == "descendants" and self.tree and self.tree.parent is not None:
+            if self.priority == "descendants" and self.tree and self.tree.parent is not None:
                 self.send(self.tree.parent, Subtree(self.score))
 
     def own_rank(self) -> Rank:
-        priority, tie_break = self.params.priority, shuffled(self.id, self.params.seed)
+        priority, tie_break = self.priority, shuffled(self.id, self.params.seed)
         if priority in BY_POSITION:
             assert self.position and self.params.center
             return (*BY_POSITION[priority](self.position, self.params.center), tie_break)
@@ -89,10 +103,10 @@ class Ranked(Agent):
 
     def under_parent(self, rank: Rank) -> Rank:
         """The strategic rule needs a parent to outrank its children. Subtree sizes do that; others get depth first."""
-        if self.params.rule == "strategic" and self.params.priority != "descendants":
+        if self.params.rule == "strategic" and self.priority != "descendants":
             assert self.tree
             return -self.tree.depth, rank
         return rank
 
     def waiting_for(self) -> Account:
-        return {"DEGREE" if self.params.priority == "degree" else "SUBTREE": self.uncounted}
+        return {"DEGREE" if self.priority == "degree" else "SUBTREE": self.uncounted}

@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from .agent import Account, least_free, named
+from .declarations import protocol
 from .ranks import Rank, shuffled
 from .serena import Facts, Serena
 
@@ -66,6 +67,7 @@ class Stages(Generic[_Stage]):
                 yield stage, facts
 
 
+@protocol(rival_bytes=200)
 class RefiningSerena(Serena):
     messages = (*Serena.messages, Peel, Recolor)
 
@@ -84,7 +86,7 @@ class RefiningSerena(Serena):
     def surveyed(self, rivals: dict[int, Rank], ball: dict[int, Rank], relayed: set[int]) -> None:
         self.rivals, self.ball, self.relayed = list(rivals), {self.id, *ball}, {self.id, *relayed}
         self.ranks: dict[int, Rank] = {self.id: self.rank, **ball}
-        self.unpeeled = set(self.ball) if self.params.priority == "peel" else set()
+        self.unpeeled = set(self.ball) if self.priority == "peel" else set()
 
     def flush(self) -> None:
         if self.survey and not self.spread_ranks(self.survey):
@@ -124,9 +126,9 @@ class RefiningSerena(Serena):
                 return False
             least = 0 if (parent := self.above()) is None else colors[parent] + 1
             self.passes.hear(number, ((self.id, least_free({colors[node] for node in higher}, least)),))
-        if number == self.params.refine:
+        if number == self.refine:
             self.decide(colors[self.id])
-        if number == self.params.refine or not self.ball <= colors.keys():
+        if number == self.refine or not self.ball <= colors.keys():
             return False
         self.begin_pass(number + 1)
         return True

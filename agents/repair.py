@@ -12,6 +12,7 @@ the next, and so on. Until the first change the colors are exactly SERENA's.
 from typing import Any, NamedTuple
 
 from .agent import Account, least_free, named
+from .declarations import protocol
 from .ranks import Degree, Rank, Ranked
 
 Entry = tuple[int, Rank, int | None]
@@ -26,6 +27,7 @@ class View(NamedTuple):
     """None for a node that is now too far away."""
 
 
+@protocol(rules=("strict",), rival_bytes=400)
 class RepairingSerena(Ranked):
     messages = (*Ranked.messages, View)
 
@@ -44,7 +46,7 @@ class RepairingSerena(Ranked):
     def link_up(self, neighbor: int) -> None:
         self.radii[neighbor] = -1
         self.newcomers.append(neighbor)
-        if self.params.priority == "degree":
+        if self.priority == "degree":
             self.send(neighbor, Degree(len(self.neighbors)))
 
     def link_down(self, neighbor: int) -> None:

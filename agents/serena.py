@@ -13,7 +13,8 @@ neighbors, and only nodes that could collide on a tree link are rivals. The resu
 from typing import Any, NamedTuple
 
 from .agent import Account, least_free, named
-from .ranks import Rank, Ranked
+from .declarations import parameter, protocol
+from .ranks import PRIORITIES, PRIORITY_HELP, Rank, Ranked
 
 Facts = tuple[tuple[int, Any], ...]
 """Pairs of a node and something about it."""
@@ -54,8 +55,11 @@ class Survey:
         self.early_colors: list[tuple[int, Color]] = []
 
 
+@protocol(rules=("strict", "strategic", "pseudo"), rival_bytes=40)
 class Serena(Ranked):
     messages = (*Ranked.messages, TreeLinks, Priority, Color)
+    priority: str | None = parameter(None, PRIORITY_HELP, choices=(*PRIORITIES, "peel"))
+    refine: int = parameter(0, "Recolor this many more times, for fewer slots", least=0, most=1000)
 
     def start(self) -> None:
         self.survey: Survey | None = Survey()

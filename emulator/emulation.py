@@ -4,24 +4,31 @@ import asyncio
 from collections.abc import Hashable, Sequence
 from contextlib import AsyncExitStack
 from dataclasses import dataclass, field, replace
+from itertools import chain
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from ..agents import Agent
 from ..files.collector import rare_collections
-from ..files.errors import InputError, log
+from ..files.errors import InputError
+from ..files.output import check_writable
 from ..schedules import Result
 from ..schedules.result import judge
 from ..topologies.loading import as_topology
 from ..transport.links import Data
+from .ending import STABLE, reason_to_end
 from .engine.errors import AgentError
-from .engine.reports import Captured, Report, Sent, ShardStatus, Waits
+from .engine.reports import Captured, Report, Sent, ShardStatus
 from .engine.shard import Shard, message_classes
 from .hosts.loop import complete
+from .measures import summed
 from .monitor import Monitor
 from .setup.events import Change
 from .setup.options import Options
+from .setup.protocols import DEFAULT
 from .setup.regions import split
 from .setup.scenario import Scenario, prepare
+from .tracing import Recorder
 
 if TYPE_CHECKING:
     from .hosts.fleet import Fleet
@@ -48,6 +55,11 @@ class Step:
         return {self.nodes[node]: color for node, color in sorted(self.decisions.items())}
 
     @property
+    def cells(self) -> dict[int, Sequence[tuple[int, int]]]:
+        """The (slot, channel) pairs of the nodes that took cells, by id."""
+        return {node: cells for report in self.reports for node, cells in report.cells}
+
+    @property
     def sent(self) -> list[Sent]:
         return sorted((sent for report in self.reports for sent in report.sent), key=lambda sent: sent[:2])
 
@@ -72,8 +84,8 @@ class _OneShard:
         await self.shard.step(now)
         return [self.shard.report()]
 
-    async def accounts(self, nodes: list[int]) -> list[tuple[int, Waits]]:
-        return self.shard.accounts(nodes)
+    async def ask(self, question: str, *arguments: Any) -> list[Any]:
+        return [self.shard.answer(question, *arguments)]
 
     async def close(self) -> None:
         await self.shard.close()
@@ -82,23 +94,36 @@ class _OneShard:
 class Emulation:
     """A run that can be stepped. It takes the arguments of `run`.
 
-    async with Emulation("grid:9x9", "serena") as emulation:
+    async with Emulation("grid:9x9") as emulation:
         while step := await emulation.step():
             print(step.round, step.colors)
         result = await emulation.result()
     """
 
-    def __init__(self, network: Any, protocol: str | type[Agent] = "serena", **options: Any) -> None:
+    def __init__(
+        self, network: Any, protocol: str | type[Agent] = DEFAULT, *, trace: str | Path | None = None, **options: Any
+    ) -> None:
         self._options = Options.of(options)
+        self._trace = None if trace is None else Path(trace)
+        if self._trace:
+            inputs = (network, self._options.tree, self._options.events, self._options.keep)
+            check_writable(self._trace, *(each for each in inputs if isinstance(each, str | Path)))
         self._scenario = scenario = prepare(as_topology(network, self._options.seed), protocol, self._options)
-        kinds = [cls.__name__ for cls in message_classes(scenario.agent, scenario.setting) if cls is not Data]
+        if self._trace:
+            check_writable(self._trace, *scenario.setting.program.files)
+            self._scenario = replace(scenario, setting=replace(scenario.setting, tap_messages=True))
+        self._classes = [cls for cls in message_classes(scenario.agent, scenario.setting) if cls is not Data]
+        kinds = [cls.__name__ for cls in self._classes]
         self._monitor = Monitor(scenario.topology, scenario.rule, scenario.parent, kinds)
         self._changes = list(reversed(scenario.setting.changes))
         self._next: int | None = 0
         self._stopped: str | None = None
         self._waiting: dict[str, str] = {}
+        self._measures: dict[str, dict[str, float]] = {}
+        self._agents: dict[int, Agent] | None = None
         self._resources = AsyncExitStack()
         self._shards: Fleet | _OneShard | None = None
+        self._recorder: Recorder | None = None
 
     async def __aenter__(self) -> Self:
         async with AsyncExitStack() as resources:
@@ -110,37 +135,46 @@ class Emulation:
             else:
                 self._shards = _OneShard(self._scenario)
             resources.push_async_callback(self._shards.close)
+            resources.callback(self._keep_agents)
             await self._shards.open()
+            if self._trace:
+                self._recorder = Recorder(self._trace, self._scenario, self._monitor, self._classes, self._shards.ask)
             self._resources = resources.pop_all()
         return self
 
-    async def __aexit__(self, *_: object) -> None:
+    async def __aexit__(self, _: object, error: BaseException | None, __: object) -> None:
         self._next = None
+        if self._recorder:
+            self._recorder.close(error)
         await self._resources.aclose()
+
+    @property
+    def agents(self) -> dict[Hashable, Agent] | None:
+        """The agent of each node that is on, by the graph's own nodes or by label. None if they live elsewhere."""
+        shard, nodes = self._shards and self._shards.shard, self._scenario.topology.nodes
+        agents = shard.agents if shard and self._agents is None else self._agents
+        return None if agents is None else {nodes[node]: agents[node] for node in sorted(agents)}
 
     async def step(self) -> Step | None:
         """Run the next round in which anything happens; the first step is the start, round 0. None after the last."""
-        if self._shards is None:
+        if (shards := self._shards) is None:
             raise RuntimeError("an Emulation runs inside `async with`")
         if (now := self._next) is None:
             return None
-        monitor, reports = self._monitor, await self._shards.step(now)
+        monitor, reports = self._monitor, await shards.step(now)
         if failures := sorted((report.failure, report.round) for report in reports if report.failure):
             (node, traceback), when = failures[0]
-            cause = self._shards.shard.error if isinstance(self._shards, _OneShard) else None
-            raise AgentError(monitor.topology.labels[node], when, traceback) from cause
+            raise AgentError(monitor.topology.labels[node], when, traceback) from shards.shard and shards.shard.error
         change = self._changes.pop() if self._changes and self._changes[-1].round == now else None
-        if self._shards.status and (change or sum(len(report.decisions) for report in reports) > _LONG_CHECK):
+        if shards.status and (change or sum(len(report.decisions) for report in reports) > _LONG_CHECK):
             decisions = await asyncio.to_thread(monitor.observe, reports, change)  # the shards must keep hearing us
         else:
             decisions = monitor.observe(reports, change)
-        due = [report.next_round for report in reports] + [change.round for change in self._changes[-1:]]
-        self._next = min((round for round in due if round is not None), default=None)
-        if self._next is not None and self._is_overdue(self._next):
-            self._next, self._stopped = None, "max-rounds"
-        if self._next is None and not monitor.finished:
-            self._stopped = self._stopped or "stall"
-            self._waiting = monitor.describe(await self._shards.accounts(monitor.undecided(_ASKED_WAITS)))
+        if self._recorder:
+            await self._recorder.record(reports, change, shards.status)
+        self._next = self._next_round(reports)
+        if self._next is None:
+            await self._take_stock(shards)
         messages = sum(sum(report.counts) for report in reports)
         return Step(monitor.round, decisions, messages, change, reports, monitor.topology.nodes)
 
@@ -158,7 +192,7 @@ class Emulation:
             parameters=scenario.parameters,
             stopped=self._stopped or (None if monitor.finished else "stall"),
             waiting=self._waiting,
-            rounds=monitor.rounds,
+            rounds=monitor.rounds if self._options.until_stable is None else max(monitor.last_recolored, 1),
             deliveries=monitor.deliveries,
             bytes=monitor.bytes,
             max_message_bytes=monitor.largest,
@@ -169,28 +203,53 @@ class Emulation:
                 "rejected": sum(shard.rejected for shard in status) + self._shards.rejected,
             },
             details=scenario.details | monitor.details(),
+            known=scenario.known,
+            measures=self._measures,
+            agents=self.agents,
         )
-        return replace(result, clashes=monitor.dated(result.clashes))
+        result = replace(result, clashes=monitor.dated(result.clashes))
+        if self._recorder:
+            self._recorder.close(result)
+        return result
 
-    def _is_overdue(self, next_round: int) -> bool:
-        if self._options.max_rounds is not None:
-            return next_round > self._options.max_rounds
-        if overdue := self._monitor.fruitless_rounds > self._scenario.patience:
-            log.warning(
-                "no node finished in %s busy rounds; give --max-rounds to allow more", f"{self._scenario.patience:,}"
-            )
-        return overdue
+    def _next_round(self, reports: Sequence[Report]) -> int | None:
+        due = [report.next_round for report in reports] + [change.round for change in self._changes[-1:]]
+        if (following := min((round for round in due if round is not None), default=None)) is None:
+            return None
+        reason = reason_to_end(self._monitor, self._options, self._scenario.patience, following, bool(self._changes))
+        self._stopped = None if reason == STABLE else reason
+        return None if reason else following
+
+    async def _take_stock(self, shards: "Fleet | _OneShard") -> None:
+        """Ask what only the agents know, while they are still there."""
+        monitor = self._monitor
+        if not monitor.finished:
+            self._stopped = self._stopped or "stall"
+            answers = await shards.ask("inspect", monitor.undecided(_ASKED_WAITS))
+            self._waiting = monitor.describe((node, waits) for node, waits, _ in chain.from_iterable(answers))
+        if names := self._scenario.setting.measures:
+            self._measures = summed(names, chain.from_iterable(await shards.ask("measures")), monitor)
+
+    def _keep_agents(self) -> None:
+        if self._shards and self._shards.shard:
+            self._agents = self._shards.shard.agents
 
 
 class WatchedEmulation(Emulation):
     """An emulation with its inner state on show, for the dashboard and for traces. It is not public."""
 
-    def tap(self, *, messages: bool, datagrams: bool) -> None:
+    def tap(self, *, messages: bool = False, datagrams: bool = False) -> None:
         """Have each step carry its messages, its datagrams or both. Call it before entering."""
         if datagrams and not self._options.uses_sockets:
             raise InputError("--pcap does not apply without sockets: add --transport udp, --workers or --scheduler")
-        setting = replace(self._scenario.setting, tap_messages=messages, tap_datagrams=datagrams)
+        setting = self._scenario.setting
+        setting = replace(setting, tap_messages=messages or setting.tap_messages, tap_datagrams=datagrams)
         self._scenario = replace(self._scenario, setting=setting)
+
+    async def ask(self, question: str, *arguments: Any) -> list[Any]:
+        """Between steps: what `Shard.answer` says on each shard."""
+        assert self._shards
+        return await self._shards.ask(question, *arguments)
 
     @property
     def scenario(self) -> Scenario:
@@ -201,23 +260,31 @@ class WatchedEmulation(Emulation):
         return self._monitor
 
     @property
-    def message_classes(self) -> tuple[type, ...]:
-        """The `NamedTuple` class of each kind."""
-        return message_classes(self._scenario.agent, self._scenario.setting)[: len(self._monitor.kinds)]
+    def recorder(self) -> Recorder | None:
+        return self._recorder
+
+    @property
+    def message_classes(self) -> Sequence[type]:
+        """The class of each kind."""
+        return self._classes
 
     @property
     def shards(self) -> Sequence[ShardStatus]:
         """Empty for a run without sockets."""
         return self._shards.status if self._shards else ()
 
+    def _keep_agents(self) -> None:
+        """Nobody asks for them, so their memory is free for the final check."""
+        self._agents = {}
 
-async def arun(network: Any, protocol: str | type[Agent] = "serena", **options: Any) -> Result:
+
+async def arun(network: Any, protocol: str | type[Agent] = DEFAULT, **options: Any) -> Result:
     """`run`, on the caller's event loop."""
     async with Emulation(network, protocol, **options) as emulation:
         return await emulation.result()
 
 
-def run(network: Any, protocol: str | type[Agent] = "serena", **options: Any) -> Result:
+def run(network: Any, protocol: str | type[Agent] = DEFAULT, **options: Any) -> Result:
     """Run a protocol to its end, and return the checked result.
 
     `network` is a networkx graph, a `Topology`, a path or a generator such as "grid:9x9". `protocol` is a built-in

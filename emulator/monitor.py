@@ -28,6 +28,10 @@ class Monitor:
         self.round = self.decided = self.deliveries = self.bytes = self.largest = 0
         self.rounds = 1
         """The round of the last decision."""
+        self.last_recolored = self.calm_since = 0
+        """The last round in which a node's color changed; and the last in which that or an event happened."""
+        self.cells: dict[int, Sequence[tuple[int, int]]] = {}
+        """Of a timetable: the (slot, channel) pairs in which each node sends."""
         self.fruitless_rounds = 0
         """Busy rounds since a node last went from no color to a color, or an event happened."""
         self.counts = [0] * len(kinds)
@@ -50,6 +54,10 @@ class Monitor:
     def finished(self) -> bool:
         return self.decided + len(self.absent) == len(self.topology)
 
+    @property
+    def sound(self) -> bool:
+        return self.finished and not self.conflicts
+
     def observe(self, reports: Sequence[Report], change: Change | None) -> dict[int, int]:
         """Take in one round. Returns its decisions."""
         before, self.round = self.round, max(report.round for report in reports)
@@ -68,10 +76,15 @@ class Monitor:
                 children, parents = zip(*report.parents, strict=True)
                 self.parent[list(children)] = parents
         self.fruitless_rounds = 0 if change else self.fruitless_rounds + 1
-        if decisions or altered:
-            self._check(decisions, everywhere=altered)
+        cells = {node: taken for report in reports for node, taken in report.cells if self.cells.get(node) != taken}
+        self.cells |= cells
+        news = {node: color for node, color in decisions.items() if self.colors[node] != color or node in cells}
+        self.last_recolored = self.round if news else self.last_recolored
+        self.calm_since = self.round if news or change else self.calm_since
+        if news or altered:
+            self._check(news, everywhere=altered)
         if self._recovery:
-            self._recovery.observe(self.round, decisions, sound=self.finished and not self.conflicts)
+            self._recovery.observe(self.round, decisions, sound=self.sound)
         return decisions
 
     def dated(self, conflicts: Iterable[Conflict]) -> list[Conflict]:
@@ -124,6 +137,7 @@ class Monitor:
                 (undone.remove if link in undone else done.add)(link)
         self.topology = self.topology.edited(change.down, change.up)
         self.colors[list(change.stop)] = UNDECIDED
+        self.cells = {node: taken for node, taken in self.cells.items() if node not in change.stop}
         self.decided = int((self.colors != UNDECIDED).sum())
         self.absent = self.absent.union(change.stop).difference(change.start)
 

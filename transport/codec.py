@@ -1,6 +1,8 @@
 """A message is the msgpack array `[kind, [fields...]]`, where kind indexes the protocol's message classes."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields as dataclass_fields
+from dataclasses import is_dataclass
 from types import MappingProxyType
 from typing import Any
 
@@ -24,12 +26,18 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"a message cannot carry a {type(value).__name__}; use numbers, text, bytes, None and tuples")
 
 
+def message_fields(cls: type) -> tuple[str, ...]:
+    """Of a `NamedTuple` or a frozen dataclass, in the order in which they travel."""
+    return tuple(field.name for field in dataclass_fields(cls)) if is_dataclass(cls) else getattr(cls, "_fields", ())
+
+
 class Codec:
     """Decoded messages are immutable all the way down, so the receivers of a broadcast can share one."""
 
     def __init__(self, classes: Sequence[type]) -> None:
         self.classes = tuple(classes)
         self.kinds = {cls: kind for kind, cls in enumerate(self.classes)}
+        self._dataclasses = {cls: message_fields(cls) for cls in self.classes if is_dataclass(cls)}
         self._pack = msgpack.Packer(default=_plain).pack
         self._unpacker = msgpack.Unpacker(
             use_list=False, strict_map_key=False, object_hook=MappingProxyType, max_buffer_size=0
@@ -41,6 +49,8 @@ class Codec:
             kind = self.kinds[type(message)]
         except KeyError:
             raise TypeError(f"{type(message).__name__} is not among this protocol's `messages`") from None
+        if self._dataclasses and type(message) in self._dataclasses:
+            message = [getattr(message, name) for name in self._dataclasses[type(message)]]
         payload = self._pack((kind, message))
         if len(payload) > MAX_MESSAGE_BYTES:
             raise ValueError(f"a message of {len(payload):,} bytes is over the limit of {MAX_MESSAGE_BYTES:,}")
@@ -48,6 +58,15 @@ class Codec:
 
     def decode(self, payloads: Iterable[bytes]) -> list[Any]:
         """Many at once: one pass of a kept unpacker spares the set-up of an `unpackb` call for each."""
-        classes, new = self.classes, tuple.__new__
+        classes, new = self.classes, self._rebuilt if self._dataclasses else tuple.__new__
         self._unpacker.feed(b"".join(payloads))
         return [new(classes[kind], fields) for kind, fields in self._unpacker]
+
+    def _rebuilt(self, cls: Any, values: tuple[Any, ...]) -> Any:
+        """As it was sent: a dataclass's `__post_init__` does not run a second time."""
+        if cls not in self._dataclasses:
+            return tuple.__new__(cls, values)
+        message = object.__new__(cls)
+        for name, value in zip(self._dataclasses[cls], values, strict=True):
+            object.__setattr__(message, name, value)
+        return message

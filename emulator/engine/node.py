@@ -24,9 +24,12 @@ class Outbox:
     def __init__(self, codec: Codec, faults: Faults) -> None:
         self.codec, self.faults = codec, faults
         self.round = 0
+        self.clocks: dict[int, int] | None = None
+        """With a free clock, the longest chain of messages that has reached each node."""
         self.frames: list[Frame] = []
         self.decisions: list[tuple[int, int]] = []
         self.parents: list[tuple[int, int]] = []
+        self.cells: list[tuple[int, list[tuple[int, int]]]] = []
         self.timers: list[tuple[Node, int, Agent | None]] = []
         """The node, the rounds to wait, and the agent to wake; None wakes only the link layer."""
         self.failure: tuple[int, BaseException] | None = None
@@ -115,6 +118,10 @@ class Node:
         """The neighbors that the link layer has given up on."""
         return []
 
+    @property
+    def round(self) -> int:
+        return self.outbox.round if self.outbox.clocks is None else self.outbox.clocks[self.id]
+
     def send(self, neighbor: int, message: Any) -> None:
         if type(neighbor) is not int and isinstance(neighbor, Integral):
             neighbor = int(neighbor)
@@ -132,6 +139,13 @@ class Node:
 
     def decide(self, color: int) -> None:
         self.outbox.decisions.append((self.id, _whole(color, "a color", 0, MAX_COLOR)))
+
+    def take_cells(self, cells: Sequence[tuple[int, ...]], channels: int) -> None:
+        taken = [(_whole(slot, "a slot", 0, MAX_COLOR), _whole(at, "a channel", 0, channels - 1)) for slot, at in cells]
+        if taken and self.agent and self.agent.tree and self.agent.tree.parent is None:
+            raise ValueError("a sink has no parent to send to, so it takes no cells")
+        self.outbox.cells.append((self.id, taken))
+        self.decide(taken[0][0] if taken else 0)
 
     def adopt(self, parent: int) -> None:
         self.outbox.parents.append((self.id, parent))

@@ -50,6 +50,8 @@ class Report(NamedTuple):
     """A node whose agent raised, and the traceback."""
     sent: Sequence[Sent] = ()
     captured: Sequence[Captured] = ()
+    cells: Sequence[tuple[int, Sequence[tuple[int, int]]]] = ()
+    """Nodes that took cells, each with all its (slot, channel) pairs. Each is among the `decisions` too."""
 
 
 class ShardStatus(NamedTuple):

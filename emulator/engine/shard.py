@@ -6,15 +6,18 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
 from itertools import islice
+from typing import Any
 
 from ...agents import Agent
 from ...transport.codec import Codec
 from ...transport.links import FRAMES
 from ..setup.events import Change
-from ..setup.protocols import repairs
+from ..setup.programs import repairs
 from ..setup.regions import Briefing, Region
 from ..setup.scenario import Setting
+from .boot import new_agent
 from .errors import users_traceback
+from .measures import Measures
 from .medium import Medium
 from .node import LinkedNode, Node, Outbox
 from .reports import Report, Waits
@@ -40,8 +43,8 @@ class Shard:
         self._changes = {change.round: change for change in self._setting.changes}
         self._rebooted: dict[int, Briefing] = {}
         self._timers: defaultdict[int, list[tuple[Node, Agent | None]]] = defaultdict(list)
-        self._clocks: dict[int, int] | None = {} if self._setting.free_clock else None
-        """With a free clock, the longest chain of messages that has reached each node."""
+        self._outbox.clocks = {} if self._setting.free_clock else None
+        self._measures = Measures(self._setting.measures)
         self._latest = self._decided_in = 0
 
     @property
@@ -70,7 +73,7 @@ class Shard:
 
     async def step(self, now: int) -> None:
         """Give a turn to every node that has something to do in this round. Round 0 is the start."""
-        outbox, clocks = self._outbox, self._clocks
+        outbox, clocks = self._outbox, self._outbox.clocks
         outbox.round, decided = now, len(outbox.decisions)
         touched = self._apply(self._changes[now]) if now in self._changes else []
         for node, agent in self._timers.pop(now, ()):
@@ -114,14 +117,29 @@ class Shard:
             medium.largest,
             outbox.failure and (outbox.failure[0], users_traceback(outbox.failure[1])),
             medium.sent,
+            cells=outbox.cells,
         )
-        outbox.decisions, outbox.parents, medium.sent = [], [], []
+        outbox.decisions, outbox.parents, outbox.cells, medium.sent = [], [], [], []
         medium.counts.clear()
         medium.deliveries = medium.bytes = 0
         return report
 
-    def accounts(self, ids: Iterable[int]) -> list[tuple[int, Waits]]:
-        return [(id, _waits(self._nodes[id])) for id in ids if id in self._nodes]
+    def answer(self, question: str, *arguments: Any) -> Any:
+        """Between rounds. No answer changes the run, and each must survive msgpack."""
+        return {"inspect": self._inspect, "measures": self._all_measures}[question](*arguments)
+
+    @property
+    def agents(self) -> dict[int, Agent]:
+        """Of the nodes that are on."""
+        return {id: node.agent for id, node in self._nodes.items() if node.agent is not None}
+
+    def _inspect(self, ids: Iterable[int]) -> list[tuple[int, Waits, dict[str, float | str]]]:
+        nodes = [self._nodes[id] for id in ids if id in self._nodes]
+        return [(node.id, _waits(node), self._measures.of(node.id, node.agent)) for node in nodes]
+
+    def _all_measures(self) -> list[tuple[Any, ...]]:
+        """Each node's id, then its values."""
+        return [(id, *self._measures.of(id, node.agent).values()) for id, node in self._nodes.items()]
 
     async def close(self) -> None:
         await asyncio.sleep(0)
@@ -139,10 +157,8 @@ class Shard:
     def _boot(self, node: Node, briefing: Briefing) -> None:
         """Give the node a new agent, which starts on its next turn."""
         try:
-            agent = node.agent = self._agent()
-            agent._port, agent.params = node, self._setting.params
-            agent.id, _, agent.position, agent.tree = briefing
-            agent.neighbors, agent._color = node.known, None
+            agent = node.agent = new_agent(self._agent, self._setting, briefing, node)
+            agent.neighbors = node.known
         except Exception as error:
             self._outbox.fail(node.id, error)
         else:
@@ -154,6 +170,7 @@ class Shard:
         nodes, touched = self._nodes, [id for id in change.start if id in self._nodes]
         for id in change.stop:
             if id in nodes:
+                self._measures.retire(id, nodes[id].agent)
                 nodes[id].agent = None
         for up, links in ((False, change.down), (True, change.up)):
             for id, neighbor in ((a, b) for link in links for a, b in (link, link[::-1]) if a in nodes):

@@ -10,7 +10,8 @@ from typing import Any
 from ...files.errors import InputError, log
 from ...transport.endpoint import Address, Endpoint
 from ..engine.errors import ShardError
-from ..engine.reports import Captured, Report, Sent, ShardStatus, Waits
+from ..engine.reports import Captured, Report, Sent, ShardStatus
+from ..engine.shard import Shard
 from ..setup.options import Options
 from ..setup.regions import split
 from ..setup.scenario import Scenario
@@ -80,9 +81,14 @@ class Fleet:
             reports[0] = reports[0]._replace(next_round=max(now, 1))
         return reports
 
-    async def accounts(self, nodes: list[int]) -> list[tuple[int, Waits]]:
-        answers = await self._ask("accounts", [("accounts", nodes)] * len(self.status))
-        return [account for (accounts,) in answers for account in accounts]
+    async def ask(self, question: str, *arguments: Any) -> list[Any]:
+        """Each shard's answer."""
+        return [answer for (answer,) in await self._ask("answer", [("ask", question, *arguments)] * len(self.status))]
+
+    @property
+    def shard(self) -> Shard | None:
+        """The only one, where it runs in this process."""
+        return self._launcher.shard if isinstance(self._launcher, InProcess) else None
 
     async def close(self) -> None:
         try:

@@ -71,6 +71,10 @@ class InProcess:
         self._options, self._agent, self._host = options, agent, options.bind or LOOPBACK
         self._running: tuple[Shard, asyncio.Task[None]] | None = None
 
+    @property
+    def shard(self) -> Shard | None:
+        return self._running[0] if self._running else None
+
     async def find_hosts(self) -> tuple[int, str]:
         return 1, self._host
 

@@ -7,20 +7,16 @@ On the free clock the shard runs whatever arrives, and `step` only asks for a re
 import asyncio
 import pickle
 import socket
-import sys
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
-
-import cloudpickle
 
 from ...files.collector import rare_collections
 from ...transport.endpoint import Address, Endpoint
 from ..engine.node import Frame
 from ..engine.reports import Captured
 from ..engine.shard import Shard
-from ..setup.protocols import Script
 from ..setup.regions import Region
 
 COORDINATOR = 0xFFFF
@@ -42,16 +38,7 @@ class Orders(NamedTuple):
     """Whether something other than the coordinator's silence will tell it when to quit."""
 
     def pickled(self) -> bytes:
-        """A user's class goes by value, as its module may not exist at the other end."""
-        source = self.region.setting.program.source
-        module = None if isinstance(source, Script) else sys.modules.get(source.__module__)
-        if module is None or module.__name__.startswith("slotweave."):
-            return cloudpickle.dumps(self)
-        cloudpickle.register_pickle_by_value(module)
-        try:
-            return cloudpickle.dumps(self)
-        finally:
-            cloudpickle.unregister_pickle_by_value(module)
+        return pickle.dumps(self)
 
 
 def unpickled(data: bytes) -> tuple[Orders, Shard]:
@@ -112,7 +99,7 @@ class Station:
                     await self._bell.until(lambda: self._commands or self._can_run_ahead())
                     if self._commands:
                         verb, *arguments = self._commands.popleft()
-                        await {"peers": self._meet, "step": self._step, "accounts": self._account}[verb](*arguments)
+                        await {"peers": self._meet, "step": self._step, "ask": self._answer}[verb](*arguments)
                     else:
                         await self._run(self._shard.next_round or 0)
         except _DismissedError:
@@ -178,8 +165,8 @@ class Station:
         batches = self._batches_sent, self._batches_received
         self._tell("report", report._replace(sent=()), mailed, batches, (*udp, self._endpoint.rejected))
 
-    async def _account(self, nodes: Sequence[int]) -> None:
-        self._tell("accounts", self._shard.accounts(nodes))
+    async def _answer(self, question: str, *arguments: Any) -> None:
+        self._tell("answer", self._shard.answer(question, *arguments))
 
     def _receive(self, sender: int, value: Sequence[Any]) -> None:
         if value[0] == "mail" and self._setting.free_clock:

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Self
 
-from ...agents.ranks import PRIORITIES
-from ...files.errors import InputError, unknown
+from ...files.errors import InputError, log, unknown
 from ...topologies.loading import check_seed
+from .protocols import SPELLINGS
 
 MAX_WORKERS = 256
 MAX_ROUND = 10**15
@@ -17,13 +17,12 @@ MAX_ROUND = 10**15
 _WHOLE_NUMBERS = {
     "hops": (1, 100),
     "seed": (0, 2**63 - 1),
-    "refine": (0, 1000),
-    "bands": (1, 10**7),
+    "until_stable": (1, MAX_ROUND),
     "max_rounds": (1, MAX_ROUND),
     "workers": (1, MAX_WORKERS),
     "port": (1, 65535),
 }
-_CHOICES = {"priority": PRIORITIES, "transport": ("memory", "udp"), "clock": ("rounds", "free")}
+_CHOICES = {"transport": ("memory", "udp"), "clock": ("rounds", "free")}
 
 
 def flag(name: str) -> str:
@@ -34,34 +33,44 @@ def flag(name: str) -> str:
 class Options:
     hops: int | None = None
     rule: str | None = None
-    priority: str | None = None
-    refine: int | None = None
+    params: Mapping[str, Any] | None = None
+    spelled: Mapping[str, Any] = field(default_factory=dict)
+    """The parameters that were given by a flag of their own."""
     root: Hashable | None = None
     tree: str | Path | Mapping[Hashable, Hashable | None] | None = None
-    bands: int | None = None
     seed: int = 0
     max_rounds: int | None = None
+    until_stable: int | None = None
+    keep: str | Path | None = None
+    channels: int | None = None
+    demand: int | None = None
     transport: str | None = None
     workers: int | None = None
     scheduler: Any = None
     """The address of a Dask scheduler, or a `Client`."""
     bind: str | None = None
     port: int | None = None
+    timeout: float | None = None
+    """The seconds for which a shard or the coordinator may be silent."""
     clock: str | None = None
     delay: str | Sequence[int] | None = None
     loss: float | None = None
     duplicate: float | None = None
     reorder: float | None = None
     raw: bool = False
+    mac: str | None = None
+    access: float | None = None
+    discover: int | str | None = None
     events: str | Path | Sequence[Mapping[str, Any]] | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
-        names = [field.name for field in fields(cls)]
+        names = [*(field.name for field in fields(cls) if field.name != "spelled"), *SPELLINGS]
         for name in given:
             if name not in names:
                 raise unknown("option", name, names)
-        return cls(**given)
+        spelled = {name: given[name] for name in SPELLINGS if given.get(name) is not None}
+        return cls(spelled=spelled, **{name: value for name, value in given.items() if name not in SPELLINGS})
 
     def __post_init__(self) -> None:
         for name, (least, most) in _WHOLE_NUMBERS.items():
@@ -79,13 +88,27 @@ class Options:
                     raise InputError(f"{flag(name)} must be a probability from 0 to 1, not {value!r}")
                 object.__setattr__(self, name, float(value))
         self.delays()
+        self._check_params()
+        if self.timeout is not None and not (isinstance(self.timeout, Real) and 1 <= float(self.timeout) <= 10**7):
+            raise InputError(f"--timeout must be from 1 to 10,000,000 seconds, not {self.timeout!r}")
         if self.scheduler is not None:
             self.refuse("workers", because="with --scheduler, which runs one shard on each worker of the cluster")
         if not self.uses_sockets:
-            self.refuse("bind", "port", because="without sockets: add --transport udp, --workers or --scheduler")
+            self.refuse(
+                "bind", "port", "timeout", because="without sockets: add --transport udp, --workers or --scheduler"
+            )
         if self.clock == "free":
             timed = ("delay", "loss", "duplicate", "reorder", "raw", "events")
             self.refuse(*timed, because="to --clock free, because injected faults are timed in rounds")
+            self.refuse("until_stable", because="to --clock free, where the nodes share no rounds to count")
+
+    def _check_params(self) -> None:
+        if self.params is not None and not isinstance(self.params, Mapping):
+            raise InputError(f"params must map names to values, as in {{'p': 0.3}}; not {self.params!r:.60}")
+        for name, value in self.spelled.items():
+            # A result's `parameters` hold both, and a program that changes only the keyword means that one.
+            if self.params and str(self.params.get(name, value)) != str(value):
+                log.warning("%s is given twice: %r is used, and not %r", name, value, self.params[name])
 
     @property
     def uses_sockets(self) -> bool:

@@ -1,8 +1,8 @@
 """Split a network into compact regions, each with just what its own nodes may know."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class Briefing(NamedTuple):
     neighbors: tuple[int, ...]
     position: tuple[float, ...] | None
     tree: Place | None
+    told: tuple[tuple[str, Any], ...] = ()
+    """Its own values of the attributes that its protocol declares as known."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,7 @@ class Region:
     indptr: Ints
     rows: Ints
     """The neighbors of the region's nodes, as rows."""
+    told: Mapping[str, Sequence[Any]]
 
     def border(self) -> dict[int, int]:
         """The shard of each outside node that is, or will be, a neighbor."""
@@ -62,7 +65,8 @@ class Region:
                 elif self.parent is not None and self.parent[row] == ROOT:
                     place = Place(None, 0)
                 position = None if positions is None else tuple(positions[row - first])
-                yield Briefing(ids[row], tuple(map(ids.__getitem__, around)), position, place)
+                told = tuple((name, values[row]) for name, values in self.told.items()) if self.told else ()
+                yield Briefing(ids[row], tuple(map(ids.__getitem__, around)), position, place, told)
 
 
 def split(scenario: Scenario, count: int) -> list[Region]:
@@ -91,6 +95,7 @@ def split(scenario: Scenario, count: int) -> list[Region]:
                 None if scenario.positions is None else scenario.positions[nodes],
                 np.append(0, np.cumsum(topology.degrees[nodes])),
                 row[neighbors],
+                {name: [values[node] for node in nodes.tolist()] for name, values in scenario.told.items()},
             )
         )
     return regions

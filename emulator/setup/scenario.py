@@ -1,23 +1,24 @@
 """Settle a run before it starts: fill in the defaults, and refuse what cannot apply."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from ...agents import Agent, Params
-from ...agents.lattice import MAX_REACH, optimal_lattice
-from ...agents.ranks import BY_POSITION
+from ...agents.declarations import Declaration, declared
+from ...agents.lattice import check_reach as check_reach
 from ...files.errors import InputError, log
-from ...schedules.choices import check_one_root_each, choose_tree, find_roots, recorded
-from ...schedules.rules import Rule, check_conflict_count
-from ...topologies.grids import fit_grid
+from ...schedules.choices import recorded
+from ...schedules.rules import Rule
 from ...topologies.topology import Floats, Ints, Topology, label_of
-from ...topologies.trees import ROOT, depths, roots_of
 from ...transport.faults import Faults
+from .draft import Draft
 from .events import Change, changes_of, read_events
+from .facts import facts_for
+from .memory import check_memory
 from .options import Options
-from .protocols import PROTOCOLS, Program, Protocol, find_protocol, repairs
+from .programs import Program, Script, checked, repairs
+from .protocols import SPELLINGS, find_protocol
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class Setting:
     all_udp: bool
     free_clock: bool
     max_rounds: int | None
+    declared: Mapping[str, Any] = field(default_factory=dict)
+    """The attributes that every agent declares and starts with: parameters, shared facts, and measures at 0."""
+    measures: tuple[str, ...] = ()
     tap_messages: bool = False
     tap_datagrams: bool = False
 
@@ -47,140 +51,121 @@ class Scenario:
     """As the agents know them."""
     parent: Ints | None
     """Where the agents flood, only the roots are known, and every other node is its own parent."""
+    told: Mapping[str, Sequence[Any]]
+    """The declared attributes that differ from node to node, each with its values by id."""
+    known: list[str]
+    """What the protocol is told, for the result."""
     parameters: dict[str, Any]
     details: dict[str, Any]
+    stages: int = 1
 
     @property
     def patience(self) -> int:
         """Without `--max-rounds`: how many busy rounds may pass with no node finishing. It is very generous."""
-        params, faults = self.setting.params, self.setting.faults
+        faults = self.setting.faults
         tries = 1 / max((1 - faults.loss) ** 2, 1e-4) if self.setting.link_layer else 1
-        stages = params.hops * (1 + params.refine)
-        return int((1000 + 4 * len(self.topology)) * stages * tries * faults.round_trip / 2)
+        return int((1000 + 4 * len(self.topology)) * self.rule.hops * self.stages * tries * faults.round_trip / 2)
 
 
-def prepare(topology: Topology, protocol: str | type[Agent], options: Options) -> Scenario:
-    method, described, script = find_protocol(protocol)
-    rule = _rule(method, described, options)
-    params = _params(method, described, topology, rule, options)
+def prepare(topology: Topology, protocol: str | type[Agent] | Script, options: Options) -> Scenario:
+    method, declaration, script = find_protocol(protocol)
+    rule = _rule(method, declaration, options)
     events = [] if options.events is None else read_events(topology, options.events)
     changes = tuple(changes_of(topology, events))
-    links_change = any(change.alters_network for change in changes)
-    agent = described.agent(params, links_change)
-    floods = options.tree == "flood"
+    changing = options.keep is not None or any(change.alters_network for change in changes)
+    draft = Draft(topology, method, declaration, rule, options, changing)
+    parent = draft.tree if draft.has_tree else None
 
-    parent = None
-    wants_tree = rule.needs_tree or agent.needs_tree or params.priority == "descendants"
-    if wants_tree or (protocol not in PROTOCOLS and (options.tree is not None or options.root is not None)):
-        parent = _tree(topology, options)
-    else:
-        options.refuse("tree", "root", because=f"to {method} under the {rule.name} rule, which uses no tree")
-    if "bands" in described.options:
-        assert parent is not None
-        params = replace(params, bands=_bands(3 if floods else _safe_bands(topology, parent), options.bands))
-    elif protocol in PROTOCOLS and not described.on_grid:
-        check_conflict_count(topology, Rule("strict", rule.hops))
-
-    positions, details = topology.positions, {}
-    if described.on_grid:
-        grid = fit_grid(topology, method, "--protocol serena works on any network")
-        check_reach(grid.range, rule.hops)
-        positions, params = grid.points.astype(np.float64), replace(params, range=grid.range)
-        details = {"vectors": [list(vector) for vector in optimal_lattice(grid.range, rule.hops)]}
-
-    program = Program(script or agent, floods)
-    agent = program._replace(source=agent).load()
+    program = Program(_source(script, declaration.agent, checked(draft.agent)), draft.floods)
+    agent = program._replace(source=draft.agent).load()
+    running = declared(agent)
     if not repairs(agent) and any(change.alters_network and change.round for change in changes):
         log.warning("%s cannot repair with these options: the monitor reports what the events do to it", method)
+    check_memory(topology, method, rule.hops, running.traits.rival_bytes, options)
+    of_run: dict[str, Callable[[], Any]] = {"kept": lambda: None}
+    facts = facts_for(running, topology, of_run)
+    values = {name: draft.params.get(name, each.default) for name, each in running.parameters.items()}
+
     faults = Faults(options.seed, options.delays(), options.loss or 0, options.duplicate or 0, options.reorder or 0)
     lossy = faults.unreliable or any(change.cuts for change in changes)
     if not lossy:
         options.refuse("raw", because="without --loss, --duplicate, --reorder or a partition: there is no link layer")
     setting = Setting(
         program,
-        params,
+        _params(topology, draft, options),
         faults,
         link_layer=lossy and not options.raw,
         changes=changes,
         all_udp=options.transport == "udp",
         free_clock=options.clock == "free",
         max_rounds=options.max_rounds,
+        declared=values | facts.shared | dict.fromkeys(running.measures, 0),
+        measures=running.measures,
     )
-    parameters = _parameters(params, options, parent is not None) | {
-        "protocol": protocol if isinstance(protocol, str) else method,
+    parameters = _parameters(declaration, draft, options) | {
+        "protocol": protocol
+        if isinstance(protocol, str)
+        else f"{script.path}:{script.class_name}"
+        if script
+        else method,
         "events": [event.as_table(topology) for event in events] or None,
     }
-    parameters = {name: value for name, value in parameters.items() if value is not None}
-    return Scenario(method, topology, rule, agent, setting, positions, parent, parameters, details)
+    known = [each.what for each in running.knowns.values() if each.what != "kept" or options.keep is not None]
+    return Scenario(
+        method,
+        topology,
+        rule,
+        agent,
+        setting,
+        draft.positions,
+        parent,
+        told=facts.own,
+        known=list(dict.fromkeys(known)),
+        parameters={name: value for name, value in parameters.items() if value is not None},
+        details=draft.details,
+        stages=draft.stages,
+    )
 
 
-def check_reach(radio_range: float, hops: int) -> None:
-    if radio_range * hops > MAX_REACH:
-        raise InputError(f"VCM's range times hops is {radio_range * hops:g} grid steps, over the limit of {MAX_REACH}")
-
-
-def _rule(method: str, described: Protocol, options: Options) -> Rule:
-    if options.hops != 2 and "hops" not in described.options:
-        options.refuse("hops", because=f"to {method}, which always works over 2 hops")
-    rule = Rule(described.rules[0] if options.rule is None else options.rule, options.hops or 2)
-    if rule.name not in described.rules:
-        raise InputError(
-            f"--rule {rule.name} does not apply to {method}, which runs under {', '.join(described.rules)}"
-        )
+def _rule(method: str, declaration: Declaration, options: Options) -> Rule:
+    rules, fixed = declaration.rules, declaration.traits.hops
+    if fixed is not None and options.hops != fixed:
+        options.refuse("hops", because=f"to {method}, which always works over {fixed} hop{'s' * (fixed > 1)}")
+    rule = Rule(rules[0] if options.rule is None else options.rule, options.hops or fixed or 2)
+    if rule.name not in rules:
+        raise InputError(f"--rule {rule.name} does not apply to {method}, which runs under {', '.join(rules)}")
     return rule
 
 
-def _params(method: str, described: Protocol, topology: Topology, rule: Rule, options: Options) -> Params:
-    options.refuse(
-        *(name for name in ("priority", "refine", "bands") if name not in described.options), because=f"to {method}"
-    )
-    priority, positions = options.priority, topology.positions
-    if priority is None and "priority" in described.options:
-        priority = "descendants" if rule.name == "strategic" else "degree"
-    if priority in BY_POSITION and positions is None:
-        raise InputError(f"--priority {priority} needs positions, and {topology.name} has none")
-    if priority == "peel" and "refine" not in described.options:
-        raise InputError(f"--priority peel does not apply to {method}; use --protocol serena")
-    if options.refine and rule.name == "strategic":
-        options.refuse("refine", because="to the strategic rule: its passes would put children before their parents")
+def _source(script: Script | None, named: type[Agent], chosen: type[Agent]) -> Script | type[Agent]:
+    if script is None or (chosen is not named and chosen.__module__ != named.__module__):
+        return chosen
+    return script if chosen is named else script._replace(class_name=chosen.__name__)
+
+
+def _params(topology: Topology, draft: Draft, options: Options) -> Params:
+    positions = topology.positions
     center = None if positions is None else tuple(((positions.min(axis=0) + positions.max(axis=0)) / 2).tolist())
-    return Params(options.seed, rule.name, rule.hops, priority, options.refine or 0, None, topology.range, center)
+    spelled = {name: draft.params[name] for name in SPELLINGS if name in draft.params}
+    return Params(options.seed, draft.rule, draft.hops, range=draft.range, center=center, **spelled)
 
 
-def _tree(topology: Topology, options: Options) -> Ints:
-    roots = find_roots(topology, options.root)
-    if options.tree != "flood":
-        return choose_tree(topology, options.tree, roots, options.seed)
-    check_one_root_each(topology, roots)
-    parent = np.arange(len(topology))
-    parent[roots_of(topology, roots)] = ROOT
-    return parent
-
-
-def _safe_bands(topology: Topology, parent: Ints) -> int:
-    """Two more than the levels that a link spans, or one band for each level if that is fewer."""
-    depth, (a, b) = depths(parent), topology.links().T
-    return min(int(np.abs(depth[a] - depth[b]).max(initial=0)) + 2, int(depth.max()) + 1)
-
-
-def _bands(safe: int, given: int | None) -> int:
-    if given is not None and given < safe:
-        log.warning("--bands %d is below the safe value for this tree, %d: the schedule may be invalid", given, safe)
-    return given or safe
-
-
-def _parameters(params: Params, options: Options, has_tree: bool) -> dict[str, Any]:
+def _parameters(declaration: Declaration, draft: Draft, options: Options) -> dict[str, Any]:
     """All that can change the result. Transport and workers cannot, so results stay equal across them."""
+    params = {
+        name: value
+        for name, value in draft.params.items()
+        if name not in SPELLINGS or value or value != declaration.parameters[name].default
+    }
     return {
-        "rule": params.rule,
-        "hops": params.hops,
-        "priority": params.priority,
-        "refine": params.refine or None,
-        "bands": params.bands,
-        "tree": recorded(options.tree or "bfs") if has_tree else None,
+        "rule": draft.rule,
+        "hops": draft.hops,
+        **{name: params.get(name) for name in SPELLINGS},
+        "params": params or None,
+        "tree": recorded(options.tree or "bfs") if draft.has_tree else None,
         "root": None if options.root is None else label_of(options.root),
         "delay": None if options.delay is None else "{}:{}".format(*options.delays()),
         "clock": "free" if options.clock == "free" else None,
         "raw": options.raw or None,
-        **{name: getattr(options, name) for name in ("max_rounds", "loss", "duplicate", "reorder")},
+        **{name: getattr(options, name) for name in ("max_rounds", "until_stable", "loss", "duplicate", "reorder")},
     }

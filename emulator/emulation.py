@@ -14,7 +14,7 @@ from ..files.errors import InputError
 from ..files.output import check_writable
 from ..schedules import Result
 from ..schedules.result import judge
-from ..topologies.loading import as_topology
+from ..topologies.loading import READING, as_topology
 from ..transport.links import Data
 from .ending import STABLE, reason_to_end
 from .engine.errors import AgentError
@@ -103,12 +103,15 @@ class Emulation:
     def __init__(
         self, network: Any, protocol: str | type[Agent] = DEFAULT, *, trace: str | Path | None = None, **options: Any
     ) -> None:
+        reading = {name: options.pop(name) for name in READING if name in options}
         self._options = Options.of(options)
         self._trace = None if trace is None else Path(trace)
         if self._trace:
             inputs = (network, self._options.tree, self._options.events, self._options.keep)
             check_writable(self._trace, *(each for each in inputs if isinstance(each, str | Path)))
-        self._scenario = scenario = prepare(as_topology(network, self._options.seed), protocol, self._options)
+        self._scenario = scenario = prepare(
+            as_topology(network, self._options.seed, **reading), protocol, self._options
+        )
         if self._trace:
             check_writable(self._trace, *scenario.setting.program.files)
             self._scenario = replace(scenario, setting=replace(scenario.setting, tap_messages=True))

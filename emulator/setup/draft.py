@@ -14,6 +14,7 @@ from ...schedules.rules import Rule
 from ...topologies.topology import Ints, Topology
 from ...topologies.trees import ROOT, depths, roots_of
 from .options import Options
+from .protocols import DEFAULT
 from .values import parameter_values
 
 
@@ -50,7 +51,7 @@ class Draft:
         elif what == "grid":
             from ...topologies.grids import fit_grid
 
-            grid = fit_grid(self._topology, because, "the default protocol works on any network")
+            grid = fit_grid(self._topology, because, f"--protocol {DEFAULT} works on any network")
             self.positions, self.range = grid.points.astype(np.float64), grid.range
         elif what not in NEEDS:
             raise unknown("need", what, NEEDS)

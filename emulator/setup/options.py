@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Self
 
-from ...files.errors import InputError, log, unknown
+from ...files.errors import InputError, unknown
 from ...topologies.loading import check_seed
 from .protocols import SPELLINGS
 
@@ -106,9 +106,8 @@ class Options:
         if self.params is not None and not isinstance(self.params, Mapping):
             raise InputError(f"params must map names to values, as in {{'p': 0.3}}; not {self.params!r:.60}")
         for name, value in self.spelled.items():
-            # A result's `parameters` hold both, and a program that changes only the keyword means that one.
             if self.params and str(self.params.get(name, value)) != str(value):
-                log.warning("%s is given twice: %r is used, and not %r", name, value, self.params[name])
+                raise InputError(f"{name} is given twice: as {value} by {flag(name)}, and as {self.params[name]}")
 
     @property
     def uses_sockets(self) -> bool:

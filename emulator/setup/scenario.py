@@ -18,7 +18,7 @@ from .facts import facts_for
 from .memory import check_memory
 from .options import Options
 from .programs import Program, Script, checked, repairs
-from .protocols import SPELLINGS, find_protocol
+from .protocols import PROTOCOLS, SPELLINGS, find_protocol
 
 
 @dataclass(frozen=True)
@@ -102,12 +102,8 @@ def prepare(topology: Topology, protocol: str | type[Agent] | Script, options: O
         declared=values | facts.shared | dict.fromkeys(running.measures, 0),
         measures=running.measures,
     )
-    parameters = _parameters(declaration, draft, options) | {
-        "protocol": protocol
-        if isinstance(protocol, str)
-        else f"{script.path}:{script.class_name}"
-        if script
-        else method,
+    parameters = _parameters(method, draft, options) | {
+        "protocol": f"{script.path}:{script.class_name}" if script else method,
         "events": [event.as_table(topology) for event in events] or None,
     }
     known = [each.what for each in running.knowns.values() if each.what != "kept" or options.keep is not None]
@@ -150,17 +146,14 @@ def _params(topology: Topology, draft: Draft, options: Options) -> Params:
     return Params(options.seed, draft.rule, draft.hops, range=draft.range, center=center, **spelled)
 
 
-def _parameters(declaration: Declaration, draft: Draft, options: Options) -> dict[str, Any]:
+def _parameters(method: str, draft: Draft, options: Options) -> dict[str, Any]:
     """All that can change the result. Transport and workers cannot, so results stay equal across them."""
-    params = {
-        name: value
-        for name, value in draft.params.items()
-        if name not in SPELLINGS or value or value != declaration.parameters[name].default
-    }
+    by_flag = set(SPELLINGS).difference(options.params or ()) if method in PROTOCOLS else ()
+    params = {name: value for name, value in draft.params.items() if name not in by_flag}
     return {
         "rule": draft.rule,
         "hops": draft.hops,
-        **{name: params.get(name) for name in SPELLINGS},
+        **{name: draft.params.get(name) or None for name in SPELLINGS},
         "params": params or None,
         "tree": recorded(options.tree or "bfs") if draft.has_tree else None,
         "root": None if options.root is None else label_of(options.root),

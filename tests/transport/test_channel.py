@@ -3,23 +3,23 @@
 import heapq
 import itertools
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from slotweave.transport.channel import WINDOW, Channel
-from slotweave.transport.datagrams import MAX_PIECE, Datagram
+from slotweave.transport.datagrams import MAX_PIECE, OVERHEAD, Datagram, seal, unseal
 
 
-def exchange(streams, fate):
-    """Each end sends its stream. `fate()` gives the delay of each copy of the next datagram."""
+def exchange(streams, fate, widest=lambda now: 1200, seconds=3600):
+    """Each end sends its stream. `fate()` gives the delay of each copy of the next datagram that fits the path."""
     ends, received, flying, order = [Channel(0, 1), Channel(1, 0)], [b"", b""], [], itertools.count()
     for end, stream in zip(ends, streams, strict=True):
         end.write(stream)
     now = 0.0
-    while not all(end.drained for end in ends):
-        assert now < 3600
+    while now < seconds and not all(end.drained for end in ends):
         for datagram in [datagram for end in ends for datagram in end.poll(now)]:
-            for delay in fate():
+            for delay in fate() if OVERHEAD + len(datagram.piece) <= widest(now) else []:
                 heapq.heappush(flying, (now + delay, next(order), datagram))
         now = max(now, min([end.deadline() for end in ends] + [arrival for arrival, _, _ in flying[:1]]))
         while flying and flying[0][0] <= now:
@@ -52,6 +52,38 @@ def test_any_pattern_of_drops(pattern):
 def test_nothing_is_resent_on_a_clean_path():
     ends, _ = exchange([bytes(500 * MAX_PIECE), b""], lambda: [0.001])
     assert (ends[0].sent, ends[0].resent) == (500, 0)
+
+
+@pytest.mark.parametrize(("widest", "size"), [(1200, 1200), (1072, 508), (508, 508), (300, 200)])
+@pytest.mark.parametrize("narrow_from", [0, 0.005])
+def test_datagrams_shrink_to_fit_the_path(widest, size, narrow_from):
+    stream = bytes(range(251)) * 999
+    ends, received = exchange([stream, b"small"], lambda: [0.001], lambda now: 1200 if now < narrow_from else widest, 5)
+    assert received == [stream, b"small"] and [end.size for end in ends] == [size, 1200]
+
+
+@given(st.integers(200, 1199), st.floats(0, 0.5), st.floats(0, 0.3), st.randoms(use_true_random=True))
+def test_slices_arrive_whole_under_any_loss(widest, loss, jitter, rng):
+    def fate():
+        return [0.001 + rng.random() * jitter for _ in range(2) if rng.random() > loss]
+
+    streams = [rng.randbytes(rng.randrange(9000)) for _ in range(2)]
+    assert exchange(streams, fate, lambda now: widest)[1] == streams
+
+
+def test_both_ends_see_a_stream_stand_still_among_heartbeats():
+    ends, received = exchange([bytes(999), b""], lambda: [0.001], lambda now: 100, seconds=20)
+    assert received == [b"", b""] and all(18 < end.stalled < 21 for end in ends)
+
+
+def test_a_silent_peer_is_no_reason_to_shrink():
+    ends, received = exchange([bytes(9999), b""], lambda: [0.001], lambda now: 1200 * (now > 30))
+    assert received[0] == bytes(9999) and (ends[0].size, ends[0].stalled) == (1200, 0)
+
+
+def test_a_slice_survives_sealing():
+    datagram = Datagram(1, 2, 3, 4, 5, 6, b"slice", 7, 8)
+    assert unseal(seal(datagram, b"key"), b"key") == datagram
 
 
 def test_a_burst_waits_for_acknowledgments():

@@ -2,13 +2,12 @@
 
 import json
 import os
-import subprocess
-import sys
 import threading
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 from queue import SimpleQueue
 
+from ...emulator.hosts.children import end, fate, spawn
 from .runs import Outcome, Run, failure
 
 
@@ -20,14 +19,7 @@ class _Worker:
     """It reads runs from a pipe, and exits when the pipe closes, however this process ends."""
 
     def __init__(self, answers: "SimpleQueue[tuple[_Worker, bytes]]") -> None:
-        # In a process group of its own, a worker is not hit by the Ctrl-C that is meant for us.
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
-            process_group=0 if os.name == "posix" else None,
-        )
+        self._process = spawn(f"{__package__}.worker")
         threading.Thread(target=self._listen, args=(answers,), daemon=True).start()
 
     def give(self, run: Run) -> None:
@@ -37,16 +29,11 @@ class _Worker:
             self._process.stdin.flush()
 
     def end(self) -> None:
-        assert self._process.stdin
-        self._process.kill()
-        self._process.wait()
-        with suppress(OSError):
-            self._process.stdin.close()
+        end(self._process)
 
     @property
     def fate(self) -> str:
-        status = self._process.wait()
-        return f"its process was killed by signal {-status}" if status < 0 else f"its process exited with {status}"
+        return f"its process {fate(self._process.wait())}"
 
     def _listen(self, answers: "SimpleQueue[tuple[_Worker, bytes]]") -> None:
         assert self._process.stdout

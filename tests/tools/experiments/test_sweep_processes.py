@@ -101,3 +101,8 @@ def test_a_dask_worker_that_dies_takes_only_its_own_run(slotweave):
     with cluster(n_workers=1, processes=True, scheduler_kwargs={"allowed_failures": 0}) as dask:
         slotweave("sweep", "s.toml", "--scheduler", dask.scheduler_address)
     assert statuses() == [("valid", ""), ("failed", "its worker died"), ("valid", ""), ("valid", "")]
+
+
+def test_an_agent_that_reads_its_input_gets_no_orders(slotweave):
+    write_sweep("assert os.path.samestat(os.fstat(0), os.stat(os.devnull))")
+    assert slotweave("sweep", "s.toml", "--workers", 1).status == 0

@@ -24,7 +24,7 @@ def test_a_capture_holds_every_datagram_as_the_docs_lay_it_out(slotweave):
     result = slotweave("run", "grid:6x6", "--transport", "udp", "--pcap", "run.pcap", "--json").json
     datagrams = [packet[28:] for packet in packets_in("run.pcap")]
     assert len(datagrams) == result["transport"]["datagrams"]
-    pieces = {struct.unpack_from("!HHQQQQ", data)[3]: data[36:-16] for data in datagrams if len(data) > 52}
+    pieces = {struct.unpack_from("!HHQQQQ", data)[3]: data[40:-16] for data in datagrams if len(data) > 56}
     values = msgpack.Unpacker()
     values.feed(b"".join(piece for _, piece in sorted(pieces.items())))
     frames = [frame for verb, *rest in values if verb == "mail" for frame in rest[2]]

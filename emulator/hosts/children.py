@@ -1,0 +1,62 @@
+"""Worker processes on this machine, from both sides. Each takes orders on one pipe and answers on another."""
+
+import errno
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO, TextIO
+
+from ...files.errors import InputError
+
+Child = subprocess.Popen[bytes]
+
+
+def spawn(module: str, *arguments: str) -> Child:
+    try:
+        # In a process group of its own, a worker is not hit by the Ctrl-C that is meant for us.
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", module, *arguments],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+            process_group=0 if os.name == "posix" else None,
+        )
+    except OSError as error:
+        advice = ", or raise the limit with ulimit -n" if error.errno == errno.EMFILE else ""
+        raise InputError(f"cannot start another process: {error.strerror}; give fewer --workers{advice}") from None
+
+
+def fate(status: int) -> str:
+    return f"was killed by signal {-status}" if status < 0 else f"exited with {status}"
+
+
+def is_stopped(child: Child) -> bool | None:
+    """Whether a signal such as SIGSTOP holds it. None where the system does not tell."""
+    with suppress(AttributeError, ChildProcessError):
+        return os.waitid(os.P_PID, child.pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT) is not None
+    return None
+
+
+def end(child: Child) -> None:
+    """Its answers are left for their reader to close."""
+    assert child.stdin
+    child.kill()
+    child.wait()
+    with suppress(OSError):
+        child.stdin.close()
+
+
+def take_pipes() -> tuple[BinaryIO, TextIO]:
+    """In a worker: its orders and its answers, moved out of the reach of agents that print or read.
+
+    Standard input is left empty for one more reason. On Windows, loading numpy or scipy deadlocks while another
+    thread waits there, and a worker has a thread that waits on its orders.
+    """
+    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    return orders, answers

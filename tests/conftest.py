@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+from slotweave.files import progress
 from slotweave.tools import cli
 
 settings.register_profile(
@@ -31,6 +32,7 @@ class Outcome(NamedTuple):
 def slotweave(monkeypatch, tmp_path):
     """Run the command line in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(progress, "FIRST_SECONDS", 3600)  # a slow machine must not change what is printed
 
     def invoke(*arguments):
         monkeypatch.setattr(sys, "argv", ["slotweave", *map(str, arguments)])

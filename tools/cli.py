@@ -1,8 +1,6 @@
 """The `slotweave` command: its table of subcommands, and how failures become exit statuses."""
 
-import io
 import logging
-import os
 import sys
 from importlib import import_module
 from importlib.util import find_spec
@@ -10,9 +8,11 @@ from typing import Annotated
 
 import typer
 
+from ..files.errors import InputError, in_command_words
 from .commands.flags.groups import spread
 from .commands.flags.help import GroupedHelp
 from .terminal.console import WarningPrinter, tell, visible
+from .terminal.outlets import guard_outlets, lost_output
 from .terminal.signals import cursor_guarded
 
 COMMANDS = (
@@ -59,29 +59,32 @@ def application(asked: str | None = None) -> typer.Typer:
 def main() -> None:
     """Exit with 0 for complete and valid, 1 for invalid or failed, 2 for bad usage or input, 130 when interrupted."""
     logging.getLogger("slotweave").handlers[:] = [WarningPrinter()]
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    guard_outlets()
+    status = _status()
+    if failure := lost_output():
+        tell(f"error: cannot write standard output: {failure.strerror}")
+        status = status or 2
+    sys.exit(status)
+
+
+def _status() -> str | int | None:
     try:
-        with cursor_guarded():
+        with cursor_guarded(), in_command_words():
             application(*sys.argv[1:2])(prog_name="slotweave")
+    except SystemExit as ending:
+        return ending.code
     except KeyboardInterrupt:
-        sys.exit(130)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
+        return 130
     except MemoryError:
         tell("error: this machine ran out of memory")
-        sys.exit(1)
+        return 1
     except ModuleNotFoundError as error:
         extra = EXTRAS.get((error.name or "").partition(".")[0])
         if extra is None:
             raise
         tell(f'error: this needs the {extra} extra. Install it with: pip install "slotweave[{extra}]"')
-        sys.exit(2)
-    except ValueError as error:
-        from ..files.errors import InputError
-
-        if not isinstance(error, InputError):
-            raise
+        return 2
+    except InputError as error:
         tell(f"error: {visible(error)}")
-        sys.exit(2)
+        return 2
+    return 0

@@ -60,11 +60,13 @@ class Goal(flags.Group):
 
 
 @dataclass(frozen=True)
-class Watched(flags.Group):
+class Audience(flags.Group):
     heading = "Watching"
 
     dashboard: watch_flags.Dashboard = None
     pace: Annotated[float | None, option("--pace", "SECONDS", "Slow down: each round takes at least this long.")] = None
+    paused: watch_flags.Paused = False
+    focus: watch_flags.Focus = None
     trace: Annotated[Path | None, option("--trace", "FILE", "Record every message, for replay and plot.")] = None
     pcap: Annotated[Path | None, option("--pcap", "FILE", "Capture the UDP datagrams between shards.")] = None
 
@@ -81,7 +83,7 @@ def run(
     faults: flags.Faults,
     radio: flags.Radio,
     hosts: flags.Hosts,
-    watched: Watched,
+    audience: Audience,
     output: flags.ScheduleOutput = None,
     json: flags.Json = False,
 ) -> None:
@@ -98,12 +100,12 @@ def run(
     from ...emulator import AgentError, ShardError
     from ...emulator.setup.options import Options
     from ...schedules.files import check_output, save
-    from ..dashboard.watching import Watching, watch
+    from ..dashboard.watching import Watching, watched
     from ..terminal.summary import print_summary
 
     options = tuning.given | goal.given | timetables.given | faults.given | radio.given | hosts.given
     options |= {"seed": network.seed or 0} | ({"params": flags.parse_params(param)} if param else {})
-    checked, watching = Options.of(options), Watching(**watched.given)
+    checked, watching = Options.of(options), Watching(**audience.given)
     if output:
         check_output(output)
     watching.check(
@@ -113,16 +115,16 @@ def run(
     )
     again = "repeat it with: " + shlex.join(["slotweave", *sys.argv[1:]])
     try:
-        result = watch(lambda: network.load(source), protocol, options, watching)
+        with watched(lambda: network.load(source), protocol, options, watching) as result:
+            if output:
+                save(result, output)
+            if json:
+                print_json(result.to_json())
+            else:
+                print_summary(result)
     except (AgentError, ShardError) as error:
         tell(f"error: {error}\n{again}")
         raise typer.Exit(1) from None
-    if output:
-        save(result, output)
-    if json:
-        print_json(result.to_json())
-    else:
-        print_summary(result)
     if not (result.complete and result.valid):
         sys.stdout.flush()
         tell(again)

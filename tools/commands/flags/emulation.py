@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
+from ....files.errors import InputError
 from .groups import Group, option
 
 Params = Annotated[
@@ -14,8 +15,6 @@ Params = Annotated[
 
 def parse_params(pairs: list[str] | None) -> dict[str, str]:
     """The values stay texts, for the protocol's declarations to convert."""
-    from ....files.errors import InputError
-
     params: dict[str, str] = {}
     for pair in pairs or ():
         name, equals, value = pair.partition("=")

@@ -40,6 +40,7 @@ class Network(Group):
     def load(self, source: str, **remembered: Any) -> "Topology":
         """A flag overrides what a saved result `remembered` of how its network was read."""
         with working(f"Reading {source}"):
-            from ....topologies import load
+            from ....topologies.loading import as_topology
 
-            return load(source, **remembered | self.given)
+            seed = remembered.get("seed", 0)
+            return as_topology(source, remembered=remembered, **{"seed": seed} | self.given)

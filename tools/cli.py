@@ -1,5 +1,6 @@
 """The `slotweave` command: its table of subcommands, and how failures become exit statuses."""
 
+import errno
 import logging
 import sys
 from importlib import import_module
@@ -85,6 +86,13 @@ def _status() -> str | int | None:
         tell(f'error: this needs the {extra} extra. Install it with: pip install "slotweave[{extra}]"')
         return 2
     except InputError as error:
-        tell(f"error: {visible(error)}")
+        from ..emulator.setup.values import ParameterError
+
+        tell(f"error: {error if isinstance(error, ParameterError) else visible(error)}")
         return 2
+    except OSError as error:
+        if error.errno not in (errno.EMFILE, errno.ENFILE):
+            raise
+        tell("error: too many open files; raise the limit (ulimit -n)")
+        return 1
     return 0

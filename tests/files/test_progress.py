@@ -10,6 +10,8 @@ from slotweave.files.progress import working
 
 
 class Log(io.StringIO):
+    encoding = "utf-8"
+
     def __init__(self):
         super().__init__()
         self.lines = queue.SimpleQueue()

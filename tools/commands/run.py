@@ -20,7 +20,8 @@ Protocol = Annotated[
     option(
         "--protocol",
         "NAME",
-        "serena (default), dband, vcm, oserena, drand, or your own FILE.py:Class.",
+        "serena (default), dband, vcm, oserena, drand, beacon, cascade, or your own FILE.py:Class or "
+        "package.module:Class. With --help, it lists the protocol's parameters.",
         "Protocol",
     ),
 ]

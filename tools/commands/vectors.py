@@ -19,8 +19,7 @@ def vectors(
       slotweave vectors --range 2 --hops 3
       slotweave vectors --range 15 --hops 3 --json
     """
-    from ...agents.lattice import color_bounds, optimal_lattice
-    from ...emulator.setup.scenario import check_reach
+    from ...agents.lattice import check_reach, color_bounds, optimal_lattice
     from ...files.errors import InputError
     from ...schedules.rules import Rule
 

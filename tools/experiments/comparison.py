@@ -30,7 +30,7 @@ class Lineup:
     rho: float | None = None
 
     def contenders(self) -> list[Settings]:
-        Options(hops=self.hops, refine=self.refine)
+        Options(hops=self.hops)
         Rule("interference", rho=1.0 if self.rho is None else self.rho)
         for name in self.only:
             if name not in PROTOCOLS and name not in METHODS:

@@ -87,11 +87,13 @@ def test_a_failed_run_exits_1_and_says_how_to_repeat_it(slotweave, name, said):
         ("grid:3x3 --protocol dband --rule strict", "runs under pseudo"),
         ("grid:3x3 --protocol dband --hops 3", "always works over 2 hops"),
         ("grid:3x3 --protocol dband --tree oak", "unknown --tree"),
-        ("grid:3x3 --protocol oserena --priority peel", "use --protocol serena"),
+        ("grid:3x3 --protocol oserena --priority peel", "choose from degree"),
         ("ring:5 --priority line", "needs positions"),
         ("ring:5 --protocol vcm", "no positions"),
         ("random:30 --protocol vcm", "off the grid"),
         ("ring:5 --range 2", "--range does not apply"),
+        ("ring:5 --param refine", "takes NAME=VALUE"),
+        ("ring:5 --param refine=1 --param refine=2", "given twice"),
         ("ring:5 --delay 3:1", "1 <= A <= B"),
         ("ring:5 --loss 30", "probability"),
         ("ring:5 --raw", "--raw does not apply"),
@@ -111,3 +113,34 @@ def test_bad_usage_exits_2_and_names_the_cause(slotweave, tmp_path, arguments, c
 @pytest.mark.parametrize("arguments", ["--range 0.5", "--range nan", "--range inf", "--range 1000", "--hops 0"])
 def test_bad_vectors(slotweave, arguments):
     assert slotweave("vectors", *arguments.split()).status == 2
+
+
+TUNABLE = """
+from slotweave.agents import Agent, parameter
+
+class Mine(Agent):
+    stride: int = parameter(1, "The gap between colors")
+
+    def start(self):
+        self.decide(self.stride * self.id)
+"""
+
+
+def test_a_parameter_reaches_the_agents(slotweave, tmp_path):
+    (tmp_path / "mine.py").write_text(TUNABLE)
+    ran = slotweave("run", "path:3", "--protocol", "mine.py:Mine", "--param", "stride=5", "--json")
+    assert ran.json["colors"] == {"0": 0, "1": 5, "2": 10} and ran.json["parameters"]["params"] == {"stride": 5}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status"),
+    [
+        ("--protocol mine.py:Mine --help", 0),
+        ("-h --protocol=mine:Mine", 0),
+        ("path:3 --protocol mine.py:Mine --param stride=x", 2),
+    ],
+)
+def test_the_parameters_are_listed_with_their_help(slotweave, tmp_path, arguments, status):
+    (tmp_path / "mine.py").write_text(TUNABLE)
+    ran = slotweave("run", *arguments.split())
+    assert ran.status == status and "\n  stride=1  The gap between colors (a whole number)\n" in ran.out + ran.err

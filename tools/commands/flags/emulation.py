@@ -72,5 +72,11 @@ class Hosts(Group):
         None
     )
     timeout: Annotated[
-        float | None, option("--timeout", "SECONDS", "Give up on a shard that is silent for this long (default 15).")
+        float | None,
+        option(
+            "--timeout",
+            "SECONDS",
+            "How long one agent call or a silent shard may take (default 15), "
+            "and the wait for a cluster's workers (default 120).",
+        ),
     ] = None

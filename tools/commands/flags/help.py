@@ -1,12 +1,29 @@
-"""A command's `--help`: its flags under their headings."""
+"""A command's `--help`: its flags under their headings, and the parameters of the protocol that is named."""
 
 from typing import Any
 
 from typer.core import TyperCommand
 
+from ...terminal.console import visible
+
 
 class GroupedHelp(TyperCommand):
     """Typer shows headings only through rich, which is slow to import and reads markup in the texts."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta["arguments"] = list(args)  # --help is answered before any other flag is read
+        return super().parse_args(ctx, args)
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        protocol = self.make_parser(ctx).parse_args(list(ctx.meta["arguments"]))[0].get("protocol")
+        if isinstance(protocol, str):
+            from ....emulator.setup.protocols import find_protocol
+            from ....emulator.setup.values import parameter_lines
+
+            method, declaration, _ = find_protocol(protocol)
+            rows = [[part.strip() for part in visible(line).split("  ", 1)] for line in parameter_lines(declaration)]
+            with formatter.section(f"Parameters of {visible(method)}, for --param, with their defaults"):
+                formatter.write_dl(rows or [("none", "")])
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}

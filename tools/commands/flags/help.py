@@ -21,7 +21,7 @@ class GroupedHelp(TyperCommand):
             from ....emulator.setup.values import parameter_lines
 
             method, declaration, _ = find_protocol(protocol)
-            rows = [[part.strip() for part in visible(line).split("  ", 1)] for line in parameter_lines(declaration)]
+            rows = [tuple(map(str.strip, visible(line).split("  ", 1))) for line in parameter_lines(declaration)]
             with formatter.section(f"Parameters of {visible(method)}, for --param, with their defaults"):
                 formatter.write_dl(rows or [("none", "")])
 

@@ -58,7 +58,7 @@ class Free(NamedTuple):
     pass
 
 
-@protocol(rules=("strict",), hops=2, rival_bytes=100)
+@protocol(rules=("strict",), hops=2, rival_bytes=90)
 class Drand(Agent):
     messages = (Hello, Request, Grant, Reject, Release, Fail, Decided, Free)
 

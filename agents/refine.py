@@ -67,7 +67,7 @@ class Stages(Generic[_Stage]):
                 yield stage, facts
 
 
-@protocol(rival_bytes=200)
+@protocol(rival_bytes=130)
 class RefiningSerena(Serena):
     messages = (*Serena.messages, Peel, Recolor)
 

@@ -55,7 +55,7 @@ class Survey:
         self.early_colors: list[tuple[int, Color]] = []
 
 
-@protocol(rules=("strict", "strategic", "pseudo"), rival_bytes=40)
+@protocol(rules=("strict", "strategic", "pseudo"), rival_bytes=28)
 class Serena(Ranked):
     messages = (*Ranked.messages, TreeLinks, Priority, Color)
     priority: str | None = parameter(None, PRIORITY_HELP, choices=(*PRIORITIES, "peel"))

@@ -10,7 +10,7 @@ NUMBER = r"[-+−]?(?:\d++(?:\.\d*+|,\d++)?|[.,]\d++)(?:[eE][-+]?\d++)?"
 
 _NUMBER = re.compile(NUMBER)
 _NUMBERS = re.compile(rf"{NUMBER}(?: +{NUMBER})+")
-_QUOTED = r'"((?:[^"]|"")*+)"'
+_QUOTED = r'"((?>[^"]|"")*+)"'
 _REMARK = re.compile(r"\s#\s+\D.*")
 # A spreadsheet runs what starts with one of these. A negative number or grid point is harmless.
 _FORMULA = re.compile(r"'*(?!-\d+(?:[.,]-?\d+)*\Z)(?:[\t\r]|\s*[-=+@])")

@@ -1,6 +1,5 @@
 """The one error for input that is at fault, and the log that carries warnings about it."""
 
-import difflib
 import inspect
 import logging
 import re
@@ -45,6 +44,8 @@ def inapplicable(keyword: str, what: str) -> Inapplicable:
 
 def unknown(what: str, given: object, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among the choices."""
+    import difflib
+
     names = list(choices)
     close = difflib.get_close_matches(str(given), names, n=1)
     hint = f' Did you mean "{close[0]}"?' if close else ""

@@ -1,7 +1,6 @@
 """Write files so that a failure leaves what was there before."""
 
 import os
-import secrets
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -68,4 +67,4 @@ def _is_stream(path: Path) -> bool:
 
 
 def _draft_of(path: Path) -> Path:
-    return path.with_name(f".slotweave-{secrets.token_hex(6)}.tmp")
+    return path.with_name(f".slotweave-{os.urandom(6).hex()}.tmp")

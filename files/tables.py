@@ -21,8 +21,8 @@ _MEASURES = ("x", "y", "latitude", "longitude", "slot", "pdr")
 _PAIRS = ("x y", "latitude longitude", "source target", "node target", "node slot", "node parent")
 # A spreadsheet's #N/A or #REF! is a fault in a row, and no comment.
 _COMMENT = re.compile(r"""\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```|"# [^"]*+"[\s,;]*+$|sep=.$)""")
-_OPEN_QUOTE = re.compile(r'(?:[^"]++|"[^"]*+")*+(?<![^\s,;|"])"')
-_BLANK = re.compile(r"""(?:[\s,;|]|"")*+""")
+_OPEN_QUOTE = re.compile(r'(?>[^"]++|"[^"]*+")*+(?<![^\s,;|"])"')
+_BLANK = re.compile(r"""(?>[\s,;|]|"")*+""")
 
 
 class Line(NamedTuple):
@@ -99,7 +99,7 @@ class Table:
         """The text of the rows, if no line above them has to be reported."""
         if self._titles:
             return None
-        above = re.match(rf"(?:.*\n){{{self._heading.number}}}(?:#(?: .*)?\n|\n)*+", self.file.text)
+        above = re.match(rf"(?:.*\n){{{self._heading.number}}}(?>#(?: .*)?\n|\n)*+", self.file.text)
         return self.file.text[above.end() :] if above else None
 
     def _holds_no_row(self, line: str) -> bool:

@@ -5,9 +5,6 @@ from collections.abc import Collection, Iterator
 from typing import Any
 from xml.sax import ContentHandler, SAXParseException
 
-from defusedxml import DefusedXmlException
-from defusedxml.expatreader import create_parser
-
 from .limits import MAX_DEPTH, TOO_DEEP
 from .text import TextFile
 
@@ -61,6 +58,9 @@ class _Collector(ContentHandler):
 
 def elements(file: TextFile, wanted: Collection[str]) -> Iterator[Element]:
     """The elements with the wanted tags, as each ends. They are not kept as children of their parents."""
+    from defusedxml import DefusedXmlException
+    from defusedxml.expatreader import create_parser  # brings in urllib and ssl
+
     if "<!ATTLIST" in file.text:  # a long default, copied into every element, is a bomb too
         raise file.error(file.line_at(file.text.index("<!ATTLIST")), "attribute defaults in a DTD are never expanded")
     # The parser does not fetch an external DTD either way; forbidding it would refuse files that merely name one.

@@ -15,6 +15,8 @@ from .topology import Floats, Ints, Topology
 
 SLACK = 1e-7
 """The relative margin that lets a typed 1.41421356 reach a diagonal, and 0.3 reach from 0.6 to 0.9."""
+_FEW_POINTS = 500
+"""Comparing every pair of this many takes 2 ms, and importing scipy a hundred times as long."""
 
 
 def reach(distance: float, positions: Floats) -> float:
@@ -29,9 +31,14 @@ def check_range(radio_range: float) -> None:
 
 def pairs_within(positions: Floats, distance: float, name: str) -> Ints:
     """Every pair of rows at most `distance` apart. Too many are refused from a sample, before they are listed."""
+    radius, count = reach(min(distance, 4 * MAX_COORDINATE), positions), len(positions)
+    if count <= _FEW_POINTS:
+        squares = sum((axis[:, None] - axis) ** 2 for axis in positions.T)
+        return np.argwhere(np.triu(np.less_equal(squares, radius * radius), 1))
+
     from scipy.spatial import KDTree
 
-    tree, radius, count = KDTree(positions), reach(min(distance, 4 * MAX_COORDINATE), positions), len(positions)
+    tree = KDTree(positions)
     if count * (count - 1) // 2 > MAX_LINKS:
         sample = positions[np.random.default_rng(0).integers(count, size=256)]
         expected = (np.mean(tree.query_ball_point(sample, radius, return_length=True)) - 1) * count / 2
@@ -66,7 +73,8 @@ def connecting_range(positions: Floats) -> float:
         nearest = min(count, max(10, 1_000_000 // count))
         gaps, others = map(np.ravel, KDTree(points).query(points, k=nearest))
         gaps = np.maximum(gaps, np.finfo(float).tiny)  # scipy reads a length of 0 as no link
-        tree = minimum_spanning_tree(csr_array((gaps, others, np.arange(count + 1) * nearest), shape=(count, count)))
+        starts = np.arange(count + 1, dtype=np.int32) * nearest  # before 1.17, scipy takes only 32-bit indexes here
+        tree = minimum_spanning_tree(csr_array((gaps, others.astype(np.int32), starts), shape=(count, count)))
         longest = max(longest, float(tree.max()))
         points = points[np.unique(connected_components(tree, directed=False)[1], return_index=True)[1]]
     return longest

@@ -36,10 +36,10 @@ READERS = {
 }
 
 _ALIASES = {"edgelist": "links", "edges": "links", "adjacency": "matrix", "col": "dimacs", "csc": "cooja", "gv": "dot"}
-_REMARKS = r"(?:\s++|(?:#|//).*+|/\*(?s:.*?)\*/)*+"
+_REMARKS = r"(?>\s++|(?:#|//).*+|/\*(?s:.*?)\*/)*+"
 _SIGNS = {
     "k7": r"(?i)\A\s*+\{.*\}[ \t,;]*+\n\s*+(?=[^{}\n]*\bsrc\b)[^{}\n]*\bpdr\b",
-    "json": r"\A\s*+(?:\{\s*+(?:\}|\"(?:[^\"\\]|\\.)*+\"\s*+:)|\[\s*+[{\[\]])",
+    "json": r"\A\s*+(?:\{\s*+(?:\}|\"(?>[^\"\\]|\\.)*+\"\s*+:)|\[\s*+[{\[\]])",
     "cooja": r"\A\s*+(?=<)(?s:.*?)<simconf\b",
     "graphml": r"\A\s*+<(?:[?!]|(?:\w+:)?graphml\b)",
     "dot": rf"(?i)\A{_REMARKS}(?:strict\s+)?(?:di)?graph\b{_REMARKS}(?:\"[^\"]*+\"|[^\s{{\[]*+){_REMARKS}\{{",
@@ -74,7 +74,7 @@ def read_topology(file: TextFile, format: str | None = None, **flags: Any) -> To
 
 
 def detect(source: Source) -> str:
-    comments = re.match(r"(?:c .*\n)++", source.text)  # DIMACS may have one for every node
+    comments = re.match(r"(?>c .*\n)++", source.text)  # DIMACS may have one for every node
     offset = comments.end() if comments else 0
     start, suffix = source.text[offset : offset + (1 << 18)], source.suffix
     hinted = suffix[1:] if suffix[1:] in _SIGNS else _SUFFIXES.get(suffix)

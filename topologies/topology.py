@@ -176,9 +176,34 @@ class Topology:
     @cached_property
     def components(self) -> Ints:
         """The number of each node's connected component, from 0."""
+        if self.is_small:
+            parent: dict[int, int] = {}
+            components, count = np.empty(len(self), dtype=np.int32), 0
+            for node in range(len(self)):
+                if node not in parent:
+                    components[self.search([node], parent)] = count
+                    count += 1
+            return components
+
         from scipy.sparse.csgraph import connected_components
 
         return connected_components(self.matrix(), directed=False)[1]
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a plain loop searches it in about 2 ms, a hundredth of the time that importing scipy takes."""
+        return 10 * len(self) + len(self.indices) <= 20_000
+
+    def search(self, roots: list[int], parent: dict[int, int]) -> list[int]:
+        """The nodes that a breadth-first search reaches. Each is entered in `parent`, a root under -1."""
+        reached = list(roots)
+        parent.update(dict.fromkeys(roots, -1))
+        for node in reached:
+            for neighbor in self.neighbors(node).tolist():
+                if neighbor not in parent:
+                    parent[neighbor] = node
+                    reached.append(neighbor)
+        return reached
 
 
 def label_of(node: Hashable) -> str:

@@ -26,6 +26,11 @@ def build_tree(topology: Topology, kind: str = "bfs", chosen: Sequence[int] = ()
 
 def breadth_first(topology: Topology, roots: Ints, seed: int = 0) -> Ints:
     """First in, first out, with neighbors in id order. Several roots in one component share it by distance."""
+    if topology.is_small:
+        found: dict[int, int] = {}
+        topology.search(np.asarray(roots).tolist(), found)
+        return np.array([found.get(node, ROOT) for node in range(len(topology))], dtype=np.int64)
+
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order
 

@@ -1,9 +1,10 @@
 import networkx as nx
+import numpy as np
 import pytest
 
-from slotweave.topologies import InputError, load, to_networkx
+from slotweave.topologies import InputError, Topology, geometry, load, to_networkx
 from slotweave.topologies.tree_files import read_tree
-from slotweave.topologies.trees import ROOT, TREES, build_tree, depths
+from slotweave.topologies.trees import ROOT, TREES, breadth_first, build_tree, depths
 
 SPLIT = load("gnp:60,p=0.04", seed=3)
 
@@ -74,3 +75,17 @@ def test_tree_files(tree, content):
 def test_faults_in_tree_files(tree, content, message):
     with pytest.raises(InputError, match=message):
         tree(content)
+
+
+@pytest.mark.parametrize("source", ["random:300,degree=3", "random:200,degree=12", "grid:12x12", "path:1"])
+def test_small_networks_come_out_as_with_scipy(monkeypatch, source):
+    def worked_out():
+        topology = load(source, seed=1)
+        shared = breadth_first(topology, np.arange(len(topology))[::-37])
+        return [array.tolist() for array in (topology.links(), topology.components, build_tree(topology), shared)]
+
+    assert load(source, seed=1).is_small
+    plain = worked_out()
+    monkeypatch.setattr(Topology, "is_small", False)
+    monkeypatch.setattr(geometry, "_FEW_POINTS", 0)
+    assert plain == worked_out()

@@ -16,18 +16,18 @@ from .source import Source
 from .tokens import Tokens
 
 _TOKEN = re.compile(
-    r"""(?:\s++|//.*+|\#.*+|/\*(?s:.*?)\*/)*+
+    r"""(?>\s++|//.*+|\#.*+|/\*(?s:.*?)\*/)*+
     (?: (?P<keyword>(?i:strict|graph|digraph|subgraph|node|edge)(?![\w\x80-\U0010ffff]))
       | (?P<arrow>--|->)
-      | (?P<word>-?(?:[0-9]++\.[0-9]*+|\.[0-9]++|(?<=-)[0-9]++)|(?:\w|[^\x00-\x7f\s])++)
-      | (?P<string>"(?:[^"\\]++|\\(?s:.))*+")
+      | (?P<word>-?(?:[0-9]++\.[0-9]*+|\.[0-9]++|(?<=-)[0-9]++)|(?>\w|[^\x00-\x7f\s])++)
+      | (?P<string>"(?>[^"\\]++|\\(?s:.))*+")
       | (?P<mark>.)
       | (?P<end>\Z) )""",
     re.X,
 )
 _ANGLE = re.compile("[<>]")
 # DOT has no way to write a backslash just before a quote, a line break or the end of a string.
-_UNWRITABLE = re.compile(r'(?<!\\)(?:\\\\)*+\\(?:["\n]|\Z)|[\0\r]')
+_UNWRITABLE = re.compile(r'(?<!\\)(?>\\\\)*+\\(?:["\n]|\Z)|[\0\r]')
 
 
 def read(source: Source) -> Topology:

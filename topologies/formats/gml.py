@@ -12,7 +12,7 @@ from .places import place_of
 from .source import Source
 from .tokens import Tokens
 
-_TOKEN = re.compile(r'(?:\s++|#.*+)*+(?:(?P<word>[^\s\[\]"]++)|(?P<string>"[^"]*+")|(?P<mark>.)|(?P<end>\Z))')
+_TOKEN = re.compile(r'(?>\s++|#.*+)*+(?:(?P<word>[^\s\[\]"]++)|(?P<string>"[^"]*+")|(?P<mark>.)|(?P<end>\Z))')
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 

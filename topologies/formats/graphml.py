@@ -1,9 +1,9 @@
 """GraphML. It is streamed, because networkx holds the whole document and a dictionary for each edge."""
 
+import html
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
-from xml.sax.saxutils import escape, quoteattr
 
 from ...files.errors import InputError
 from ...files.text import TextFile, quoted
@@ -80,7 +80,7 @@ def write(
             yield f'  <key id="{name}" for="{scope}" attr.name="{name}" attr.type="{kind}"/>'
     yield '  <graph edgedefault="undirected">'
     yield from (f"    {_data(name, value)}" for name, value in graph.items())
-    ids = [quoteattr(label) for label in topology.labels]
+    ids = [f'"{_escaped(label)}"' for label in topology.labels]
     for node, name in enumerate(ids):
         data = "".join(_data(key, values[node]) for key, values in columns.items() if values[node] is not None)
         yield f"    <node id={name}>{data}</node>" if data else f"    <node id={name}/>"
@@ -90,6 +90,11 @@ def write(
     yield "</graphml>"
 
 
+def _escaped(label: str) -> str:
+    """For an attribute. The function in xml.sax would import urllib and ssl."""
+    return html.escape(label).replace("\n", "&#10;").replace("\r", "&#13;").replace("\t", "&#9;")
+
+
 def _data(key: str, value: Any) -> str:
-    text = str(value).lower() if isinstance(value, bool) else escape(str(value), {"\r": "&#13;"})
+    text = str(value).lower() if isinstance(value, bool) else html.escape(str(value), False).replace("\r", "&#13;")
     return f'<data key="{key}">{text}</data>'

@@ -14,7 +14,7 @@ def plain_pairs(text: str, prefix: str = "") -> Ints | None:
     """The pairs, or None if any line needs a closer look. Measured at six times the speed of going line by line."""
     text = text.rstrip() + "\n"
     for gap in " \t,":
-        if re.fullmatch(f"(?:{prefix}{_WHOLE}{gap}{_WHOLE}\n)++", text):
+        if re.fullmatch(f"(?>{prefix}{_WHOLE}{gap}{_WHOLE}\n)++", text):
             return np.fromstring(text.replace(prefix or gap, " "), dtype=np.int32, sep=" ").reshape(-1, 2)
     return None
 

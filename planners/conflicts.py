@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..schedules.physical import placed
 from ..schedules.rules import Rule, check_conflict_count
+from ..schedules.rules.physical import placed
 from ..topologies.geometry import pairs_within
 from ..topologies.topology import Ints, Topology
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from ..files.errors import unknown
 from ..schedules.choices import RuleOptions, TreeChoice
-from ..schedules.physical import check_number
 from ..schedules.rules import Rule
+from ..schedules.rules.physical import check_number
 from ..topologies.loading import check_seed
 from ..topologies.topology import Ints, Topology
 

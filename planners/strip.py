@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from ..files.errors import InputError
-from ..schedules.physical import placed
 from ..schedules.rules import Rule
+from ..schedules.rules.physical import placed
 from ..topologies.geometry import SLACK, reach
 from ..topologies.topology import Ints, Topology
 from ..topologies.trees import ROOT, climb

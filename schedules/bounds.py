@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..topologies.topology import Ints, Topology, distinct
-from .hops import Strict
 from .rules import Rivalry, Rule, rival_batches, rivalry_of
+from .rules.hops import Strict
 
 _CENTERS = 64
 """How many of the most crowded nodes have their surroundings searched."""

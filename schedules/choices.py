@@ -9,8 +9,8 @@ from ..files.errors import InputError, unknown
 from ..topologies.topology import Ints, Topology, label_of
 from ..topologies.tree_files import read_tree
 from ..topologies.trees import ROOT, TREES, build_tree, tree_from_parents
-from .physical import SINR_OPTIONS
 from .rules import Rule
+from .rules.physical import SINR_OPTIONS
 
 TreeChoice = str | Path | Mapping[Hashable, Hashable | None]
 """A kind of tree, a file, or each node's parent."""

@@ -9,7 +9,7 @@ import numpy as np
 from ..files.errors import InputError, log
 from ..topologies import Topology
 from .choices import RuleOptions, choose_tree, find_roots
-from .files import SavedSchedule, read_schedule
+from .files.reading import SavedSchedule, read_schedule
 from .rules import Rule
 from .schedule import Schedule
 

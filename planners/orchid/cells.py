@@ -11,7 +11,7 @@ import numpy as np
 
 from ...agents.lattice import Lattice
 from ...files.errors import InputError, log
-from ...schedules.physical import Sinr, check_links_decodable, longest_link, placed
+from ...schedules.rules.physical import Sinr, check_links_decodable, longest_link, placed
 from ...topologies.geometry import SLACK
 from ...topologies.topology import Ints, Topology
 from ..options import Draft, Task

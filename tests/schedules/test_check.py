@@ -11,9 +11,9 @@ from references import conflict_graph, graph_of
 from slotweave.schedules import bounds
 from slotweave.schedules.bounds import lower_bound
 from slotweave.schedules.check import MAX_LISTED, find_conflicts
-from slotweave.schedules.physical import Sinr
 from slotweave.schedules.result import judge
 from slotweave.schedules.rules import Rule, check_conflict_count
+from slotweave.schedules.rules.physical import Sinr
 from slotweave.schedules.schedule import Schedule
 from slotweave.topologies import InputError, from_networkx, load
 from slotweave.topologies.geometry import from_positions

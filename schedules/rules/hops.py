@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..topologies.topology import Ints, Topology, distinct
+from ...topologies.topology import Ints, Topology, distinct
 
 _BATCH = 1 << 20
 """Links followed at once."""

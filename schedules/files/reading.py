@@ -1,26 +1,22 @@
-"""Read and write schedule files."""
+"""Read schedule files."""
 
-import json
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..files.cells import as_cell
-from ..files.errors import InputError
-from ..files.json_files import json_label, parse_json
-from ..files.output import check_writable, write_lines
-from ..files.tables import Table
-from ..files.text import TextFile, quoted
-from ..topologies.formats import graphml
-from ..topologies.node_maps import Entry, Roll, table_entries, tree_of
-from ..topologies.topology import Ints, Topology
-from .c_header import c_header
-from .result import FORMAT, Result
-from .schedule import MAX_COLOR, UNDECIDED
+from ...files.errors import InputError
+from ...files.json_files import json_label, parse_json
+from ...files.tables import Table
+from ...files.text import TextFile, quoted
+from ...topologies.formats import graphml
+from ...topologies.node_maps import Entry, Roll, table_entries, tree_of
+from ...topologies.topology import Ints, Topology
+from ..result import FORMAT
+from ..schedule import MAX_COLOR, UNDECIDED
 
 _COLOR_KEYS = ("colors", "slots", "schedule", "coloring")
 _SLOT_NAMES = ("slot", "color", "timeslot")
@@ -152,45 +148,3 @@ def _color(file: TextFile, where: int | str, label: str, value: Any) -> int:
             return int(number)
     cause = f"the slot of {quoted(label)} is {quoted(text)}, not a whole number from 0 to {MAX_COLOR:,}"
     raise file.error(where, cause)
-
-
-def _json_lines(result: Result) -> Iterator[str]:
-    yield json.dumps(result.to_json(), indent=1, allow_nan=False)
-
-
-def _csv_lines(result: Result) -> Iterator[str]:
-    yield "node,slot"
-    for label, color in zip(result.schedule.topology.labels, result.schedule.colors.tolist(), strict=True):
-        yield f"{as_cell(label, ',')},{'' if color == UNDECIDED else color}"
-
-
-def _graphml_lines(result: Result) -> Iterator[str]:
-    """The network with each node's slot and parent. The rest of the result is JSON under the key `slotweave`."""
-    schedule, labels = result.schedule, result.schedule.topology.labels
-    rest = {key: value for key, value in result.to_json().items() if key not in ("colors", "parent")}
-    nodes: dict[str, list[Any]] = {"slot": [None if color < 0 else color for color in schedule.colors.tolist()]}
-    if schedule.parent is not None:
-        nodes["parent"] = [None if above < 0 else labels[above] for above in schedule.parent.tolist()]
-    return graphml.write(schedule.topology, {"slots": result.slots, "slotweave": json.dumps(rest)}, nodes)
-
-
-_WRITERS: dict[str, Callable[[Result], Iterator[str]]] = {
-    ".json": _json_lines,
-    ".csv": _csv_lines,
-    ".graphml": _graphml_lines,
-    ".h": c_header,
-}
-
-
-def check_output(path: Path, *inputs: str | Path | None) -> None:
-    """Refuse, before a long run, a path that `save` could not write or that is one of the `inputs`."""
-    if path.suffix.lower() not in _WRITERS and not path.is_dir():
-        raise InputError(f"cannot tell the format of {path}: a schedule file ends in {', '.join(_WRITERS)}")
-    check_writable(path, *inputs)
-
-
-def save(result: Result, path: str | Path) -> None:
-    """Write the schedule in the format of the path's extension."""
-    path = Path(path)
-    check_output(path)
-    write_lines(path, _WRITERS[path.suffix.lower()](result))

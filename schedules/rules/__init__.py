@@ -6,9 +6,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..files.errors import InputError, unknown
-from ..files.limits import MAX_CONFLICTS, MAX_HOPS
-from ..topologies.topology import Ints, Topology, distinct
+from ...files.errors import InputError, unknown
+from ...files.limits import MAX_CONFLICTS, MAX_HOPS
+from ...topologies.topology import Ints, Topology, distinct
 from .distances import Drowning, Interference
 from .hops import Pseudo, Strict
 from .physical import Sinr, check_number

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..topologies.geometry import pairs_within
-from ..topologies.topology import Floats, Ints, Topology, distinct
+from ...topologies.geometry import pairs_within
+from ...topologies.topology import Floats, Ints, Topology, distinct
 from .physical import NEAREST, Sinr, check_links_decodable, placed
 
 _BATCH = 1 << 20

@@ -1,7 +1,8 @@
-"""Schedules: their rules, their check, their files and their playback."""
+"""Schedules and timetables: their rules, their check, their files and their playback."""
 
 from .files import save
 from .playback import Playback, play
 from .result import Result
+from .saved import verify
 
-__all__ = ["Playback", "Result", "play", "save"]
+__all__ = ["Playback", "Result", "play", "save", "verify"]

@@ -5,12 +5,28 @@ import numpy as np
 from ..topologies.topology import Ints, Topology, distinct
 from .rules import Rivalry, Rule, rival_batches, rivalry_of
 from .rules.hops import Strict
+from .schedule import Schedule
+from .timetables.bound import least_length
+from .timetables.traffic import Load
 
 _CENTERS = 64
 """How many of the most crowded nodes have their surroundings searched."""
 _LARGEST_SURROUNDINGS = 1500
 _PAIR_BUDGET = 20_000_000
 _STEP_BUDGET = 300_000
+
+
+def bound_of(schedule: Schedule, at_most: int | None = None) -> int:
+    """The lower bound for a schedule or a timetable, finished or not.
+
+    A timetable's counts the cells of its expected tries, unless it does without them: it may, and can then be shorter.
+    """
+    if schedule.cells is None:
+        return lower_bound(schedule.topology, schedule.rule, schedule.parent, at_most)
+    assert schedule.parent is not None
+    load = Load(schedule)
+    cells = load.packets if load.short_of_tries else load.want
+    return least_length(schedule.topology, schedule.parent, cells, schedule.rule.channels)
 
 
 def lower_bound(topology: Topology, rule: Rule, parent: Ints | None = None, at_most: int | None = None) -> int:

@@ -1,7 +1,7 @@
 """From the options that a user gives to the rule and the tree that they mean."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,7 @@ class RuleOptions:
     beta: float | None = None
     noise: float | None = None
     power: float | None = None
+    channels: int | None = field(default=None, kw_only=True)
 
     @property
     def sinr(self) -> dict[str, Any]:
@@ -37,12 +38,14 @@ class RuleOptions:
         implied = "interference" if self.rho is not None else "sinr" if self.sinr else default.name
         name = implied if self.rule is None else self.rule
         rule = Rule(name)
-        for option in ("hops", "rho", *SINR_OPTIONS):
-            spelled_out = option == "hops" and name == "pseudo" and self.hops == 2
+        for option in ("hops", "rho", "channels", *SINR_OPTIONS):
+            spelled_out = option == "hops" and name in ("pseudo", "measured") and self.hops == 2
             if getattr(self, option) is not None and option not in rule.parameters and not spelled_out:
                 raise InputError(f"--{option} does not apply to the {name} rule; --rule chooses another")
         if rule.counts_hops:
             return Rule(name, default.hops if self.hops is None else self.hops)
+        if rule.has_cells:
+            return Rule(name, channels=default.channels if self.channels is None else self.channels)
         if name == "interference":
             usual = default.rho if default.name == name else own_rho(topology)
             return Rule(name, rho=usual if self.rho is None else self.rho)

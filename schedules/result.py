@@ -7,12 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from .bounds import lower_bound
-from .check import Conflict, find_conflicts
+from .bounds import bound_of
+from .check import Conflict, count_exposed, find_conflicts, find_orphans
 from .schedule import Schedule
+from .summary import Summary
+from .timetables.traffic import Load
 
-FORMAT = 1
-"""The version of the JSON form. Every later release must read every earlier version."""
+FORMAT = 2
+"""The newest version of the JSON form, which timetables need. A schedule of one slot a node is still written as 1.
+
+Every later release must read every earlier version.
+"""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,8 +96,8 @@ class Result:
 
     @property
     def valid(self) -> bool:
-        """Every node that is on has a color, and the colors meet the rule."""
-        return not self.clashes and not self._undecided
+        """Every node that is on has a color, the colors or cells meet the rule, and a tree that it needs is whole."""
+        return not (self.clashes or self._undecided or self.orphan_ids)
 
     @property
     def optimal(self) -> bool:
@@ -106,6 +111,22 @@ class Result:
     @cached_property
     def parent(self) -> dict[Hashable, Hashable | None] | None:
         return self._parents_by(self.schedule.topology.nodes)
+
+    @cached_property
+    def timetable(self) -> list[dict[str, Any]] | None:
+        """Each cell's `slot`, `channel`, `sender` and `receiver`. None for a schedule of one slot a node."""
+        return None if self.schedule.cells is None else self._cells_by(self.schedule.topology.nodes)
+
+    @property
+    def channels(self) -> int | None:
+        return self.schedule.rule.parameters.get("channels")
+
+    @cached_property
+    def short_of_tries(self) -> int | None:
+        """A timetable's measured links that have a cell for every packet, but not for every expected try."""
+        if self.schedule.cells is None or self.schedule.topology.measured is None:
+            return None
+        return Load(self.schedule).short_of_tries
 
     @property
     def conflicts(self) -> list[dict[str, Any]]:
@@ -123,27 +144,41 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints, and what a `.json` schedule file holds."""
         labels = self.schedule.topology.labels
+        tree = {} if self.schedule.parent is None else {"parent": self._parents_by(labels)}
+        return self._facts() | tree | self._slots_by(labels)
+
+    def summary(self) -> Summary:
+        """The result in words, as a terminal and a notebook show it."""
+        cells = self.schedule.cells
+        return Summary(self._facts(), self.schedule.rule, self.details, None if cells is None else len(cells))
+
+    def _repr_html_(self) -> str:
+        return self.summary().html()
+
+    def _facts(self) -> dict[str, Any]:
+        """The JSON keys, but for those that list every node or cell."""
+        topology, labels = self.schedule.topology, self.schedule.topology.labels
         head = ("method", "rule", "hops", "seed", "nodes", "links", "complete", "valid", "optimal", "slots")
         costs = ("lower_bound", "rounds", "messages", "deliveries", "bytes", "max_message_bytes", "by_type")
+        counts = ("channels", "exposed", "short_of_tries", "moved")
         optional = {
             "stopped": self.stopped,
             "waiting": self.waiting,
             "absent": [labels[node] for node in sorted(self.schedule.absent)],
-            "parent": self._parents_by(labels),
             "orphans": [labels[node] for node in self.orphan_ids],
             "known": self.known,
             "measures": self.measures,
             "radio": self.radio,
         }
         return {
-            "format": FORMAT,
+            "format": 1 if self.schedule.cells is None else FORMAT,
             **{key: getattr(self, key) for key in head + costs},
-            "topology": self.schedule.topology.name,
-            "range": self.schedule.topology.range,
+            "topology": topology.name,
+            "range": topology.range,
+            "reading": dict(topology.reading),
             "parameters": self.parameters,
-            **{key: value for key in ("exposed", "moved") if (value := getattr(self, key)) is not None},
+            **{key: value for key in counts if (value := getattr(self, key)) is not None},
             **self.details,
-            "colors": self._colors_by(labels),
             **{key: value for key, value in optional.items() if value},
             "conflicts": self._conflicts_by(labels),
             "undecided": [labels[node] for node in self._undecided],
@@ -154,13 +189,30 @@ class Result:
     def _undecided(self) -> list[int]:
         return [node for node in np.flatnonzero(self.schedule.colors < 0).tolist() if node not in self.schedule.absent]
 
+    def _slots_by(self, labels: Any) -> dict[str, Any]:
+        if self.schedule.demand is None:
+            return {"colors": self._colors_by(labels)}
+        demand = self.schedule.demand.tolist()
+        each = demand[0] if len(set(demand)) == 1 else dict(zip(labels, demand, strict=True))
+        return {"demand": each, "timetable": self._cells_by(labels)}
+
+    def _cells_by(self, names: Any) -> list[dict[str, Any]]:
+        assert self.schedule.cells is not None
+        names = list(names)
+        return [
+            {"slot": slot, "channel": channel, "sender": names[sender], "receiver": names[receiver]}
+            for slot, channel, sender, receiver in zip(*self.schedule.cells.T.tolist(), strict=True)
+        ]
+
     def _colors_by(self, names: Any) -> dict[Any, int]:
         return {name: color for name, color in zip(names, self.schedule.colors.tolist(), strict=True) if color >= 0}
 
     def _conflicts_by(self, names: Any) -> list[dict[str, Any]]:
-        colors = self.schedule.colors
+        def colors(*nodes: int) -> dict[str, list[int]]:
+            return {"colors": self.schedule.colors[list(nodes)].tolist()} if self.schedule.cells is None else {}
+
         return [
-            {"nodes": [names[a], names[b]], "colors": colors[[a, b]].tolist(), "reason": reason, "round": seen}
+            {"nodes": [names[a], names[b]], **colors(a, b), "reason": reason, "round": seen}
             for a, b, reason, seen in self.clashes
         ]
 
@@ -175,5 +227,7 @@ def judge(schedule: Schedule, **facts: Any) -> Result:
     """Check a schedule from scratch and bound it. `facts` are the other fields of the result."""
     conflicts = find_conflicts(schedule)
     sound = not conflicts and bool((schedule.colors >= 0).all())
-    bound = lower_bound(schedule.topology, schedule.rule, schedule.parent, schedule.slots if sound else None)
-    return Result(schedule, conflicts, bound, **facts)
+    bound = bound_of(schedule, schedule.slots if sound else None)
+    return Result(
+        schedule, conflicts, bound, exposed=count_exposed(schedule), orphan_ids=find_orphans(schedule), **facts
+    )

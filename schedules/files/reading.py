@@ -1,133 +1,103 @@
-"""Read schedule files."""
+"""Match what a schedule file says with a network."""
 
 import re
+from array import array
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...files.errors import InputError
-from ...files.json_files import json_label, parse_json
-from ...files.tables import Table
+from ...files.json_files import json_label
 from ...files.text import TextFile, quoted
-from ...topologies.formats import graphml
-from ...topologies.node_maps import Entry, Roll, table_entries, tree_of
+from ...topologies.node_maps import Entry, Roll
 from ...topologies.topology import Ints, Topology
-from ..result import FORMAT
+from ...topologies.trees import ROOT, climb
 from ..schedule import MAX_COLOR, UNDECIDED
-
-_COLOR_KEYS = ("colors", "slots", "schedule", "coloring")
-_SLOT_NAMES = ("slot", "color", "timeslot")
+from ..timetables.trees import LOOSE
+from .content import Cell, Content, read_content
 
 
 @dataclass(frozen=True, eq=False)
 class SavedSchedule:
     colors: Ints
-    parent: Ints | None = None
-    absent: frozenset[int] = frozenset()
-    document: dict[str, Any] = field(default_factory=dict)
-    """Every key of a JSON file, unchecked: the rule it claims, its parameters, its method's details."""
-
-
-class _Content(NamedTuple):
-    """What a file says, before it is matched with a network."""
-
-    slots: Iterable[Entry]
-    parents: Iterable[Entry] | None
+    """For a timetable: only whether a node is `UNDECIDED`."""
+    parent: Ints | None
+    """It has no cycle, but the network may have lost some of its links. See `match` for `LOOSE`."""
+    absent: frozenset[int]
     document: dict[str, Any]
+    cells: Ints | None
 
 
-def read_schedule(topology: Topology, path: str | Path) -> SavedSchedule:
-    """Read JSON, a table or GraphML. Missing, unknown and repeated nodes are one error that names them all."""
-    file = TextFile.read(path)
-    repeats: list[str] = []
-    if file.opening in "{[" or file.suffix == ".json":
-        slots, parents, document = _from_json(file, parse_json(file, repeats))
-    elif file.opening == "<":
-        slots, parents, document = _from_graphml(file)
-    else:
-        slots, parents, document = _from_table(file)
-    roll = Roll(topology, file, repeats)
-    colors = np.full(len(topology), UNDECIDED, dtype=np.int64)
+def read_schedule(topology: Topology, source: Any) -> SavedSchedule:
+    return match(topology, read_content(source))
+
+
+def match(topology: Topology, content: Content, *, exactly: bool = True) -> SavedSchedule:
+    """Missing, unknown and repeated nodes are one error that names them all.
+
+    Without `exactly`, nodes may have come and gone: a new one has no color, and it and an orphan are `LOOSE`.
+    """
+    file, roll = content.file, Roll(topology, content.file, content.repeats)
+    colors = np.full(len(topology), UNDECIDED if content.cells is None else 0, dtype=np.int64)
+    cells = None if content.cells is None else _cells(file, content.cells, roll, exactly)
     mentioned = set()
-    for where, label, value in slots:
-        mentioned.add(node := roll.tick(where, label))
-        if node is not None:
-            colors[node] = _color(file, where, label, value)
+    for where, label, value in content.slots:
+        if (exactly or roll.find(label) is not None) and (node := roll.tick(where, label)) is not None:
+            mentioned.add(node)
+            colors[node] = _number(file, where, f"slot of {quoted(label)}", value, blank=UNDECIDED)
     absent = set()
     for key in ("undecided", "absent"):
-        for label in _labels_under(file, document, key):
+        for label in _labels_under(file, content.document, key):
             node = roll.find(label)
-            if node is None or node not in mentioned:
+            if node not in mentioned and (exactly or node is not None):
                 roll.tick(key, label)
+            if node is not None and cells is not None:
+                colors[node] = UNDECIDED
             if key == "absent" and node is not None and colors[node] == UNDECIDED:
                 absent.add(node)
-    roll.check(complete=True)
-    parent = None if parents is None else tree_of(topology, file, parents, Roll(topology, file), one_root=False)
-    return SavedSchedule(colors, parent, frozenset(absent), document)
+    roll.check(complete=exactly and cells is None)
+    parent = None
+    if content.parents is not None:
+        parent = _parents(topology, file, content.parents, exactly=exactly, complete=exactly and cells is not None)
+    return SavedSchedule(colors, parent, frozenset(absent), content.document, cells)
 
 
-def _from_json(file: TextFile, content: Any) -> _Content:
-    """Our own result, a map from node to slot, a list of records, or a list of slots for nodes 0, 1, 2 and so on."""
-    document: dict[str, Any] = {}
-    key = "slots"
-    if isinstance(content, dict) and any(isinstance(value, dict | list) for value in content.values()):
-        document = content
-        _check_format(file, document)
-        key = next((key for key in _COLOR_KEYS if isinstance(document.get(key), dict | list)), "colors")
-        content = document.get(key)
-    if isinstance(content, dict):
-        slots = [(key, label, value) for label, value in content.items()]
-    elif isinstance(content, list):
-        slots = [_listed(file, f"{key}[{number}]", number, item) for number, item in enumerate(content)]
-    else:
-        raise InputError(f'{file.name} holds no schedule: expected "colors", or a map from each node to its slot')
-    parents = document.get("parent")
-    if parents is not None and not isinstance(parents, dict):
-        raise file.error("parent", "expected a map from each node to its parent")
-    return _Content(slots, None if parents is None else [("parent", *item) for item in parents.items()], document)
+def _cells(file: TextFile, listed: Iterable[Cell], roll: Roll, exactly: bool) -> Ints:
+    rows, strangers = array("q"), set()
+    for where, slot, channel, *ends in listed:
+        place = _number(file, where, "slot", slot), _number(file, where, "channel", channel)
+        if not all(ends) or ends[0] == ends[1]:
+            raise file.error(where, "a cell needs a sender and another node as its receiver")
+        sender, receiver = roll.find(ends[0]), roll.find(ends[1])
+        if sender is not None and receiver is not None:
+            rows.extend((*place, sender, receiver))
+        elif exactly and (label := ends[sender is not None]) not in strangers:
+            strangers.add(label)
+            roll.tick(where, label)
+    return np.array(rows, dtype=np.int64).reshape(-1, 4)
 
 
-def _listed(file: TextFile, where: str, number: int, item: Any) -> Entry:
-    if not isinstance(item, dict):
-        return where, str(number), item
-    name = next((name for name in _SLOT_NAMES if name in item), None)
-    if name is None:
-        raise file.error(where, 'expected a "node" and its "slot"')
-    return where, json_label(file, where, item.get("node", item.get("id"))), item[name]
-
-
-def _from_table(file: TextFile) -> _Content:
-    table = Table(file)
-    return _Content(table_entries(table, "slot"), table_entries(table, "parent") if table.has("parent") else None, {})
-
-
-def _from_graphml(file: TextFile) -> _Content:
-    slots: list[Entry] = []
-    parents: list[Entry] = []
-    document: Any = {}
-    for element, data in graphml.parts(file):
-        if element.tag == "node":
-            label = element.attributes.get("id", "")
-            slots.append((element.line, label, next((data[name] for name in _SLOT_NAMES if name in data), None)))
-            if "parent" in data:
-                parents.append((element.line, label, data["parent"]))
-        elif "slotweave" in data:
-            document = parse_json(TextFile(f"the result in {file.name}", data["slotweave"]))
-    if not isinstance(document, dict) or not (document or any(value is not None for _, _, value in slots)):
-        raise InputError(f'{file.name} holds no schedule: its nodes have no "slot"')
-    _check_format(file, document)
-    return _Content(slots, parents if parents or document.get("rule") in ("pseudo", "strategic") else None, document)
-
-
-def _check_format(file: TextFile, document: dict[str, Any]) -> None:
-    version = document.get("format", FORMAT)
-    if type(version) not in (int, float) or not version >= 1:
-        raise file.error("format", f"{quoted(version)} is not a format number")
-    if version > FORMAT:
-        raise InputError(f"{file.name} has format {version}, and this release reads up to {FORMAT}: upgrade slotweave")
+def _parents(topology: Topology, file: TextFile, entries: Iterable[Entry], *, exactly: bool, complete: bool) -> Ints:
+    """A root has no parent, an empty one, -1 or itself."""
+    roll, parent = Roll(topology, file), np.full(len(topology), ROOT if exactly else LOOSE, dtype=np.int64)
+    for where, label, value in entries:
+        if (not exactly and roll.find(label) is None) or (node := roll.tick(where, label)) is None:
+            continue
+        name = label if value in (None, "") else json_label(file, str(where), value)
+        if (above := roll.find(name)) is not None:
+            parent[node] = ROOT if above == node else above
+        elif name == "-1":
+            parent[node] = ROOT
+        elif exactly:
+            raise file.error(where, f"the parent {quoted(name)} of {quoted(label)} is not in {topology.name}")
+    roll.check(complete=complete)
+    top = climb(np.maximum(parent, ROOT))[1]
+    if (cyclic := top[parent[top] >= 0]).size:
+        label = quoted(topology.labels[cyclic[0]])
+        raise InputError(f"{file.name}: the parents of {label} lead back to it, so this is not a tree")
+    return parent
 
 
 def _labels_under(file: TextFile, document: dict[str, Any], key: str) -> list[str]:
@@ -137,14 +107,15 @@ def _labels_under(file: TextFile, document: dict[str, Any], key: str) -> list[st
     return [json_label(file, key, item) for item in listed]
 
 
-def _color(file: TextFile, where: int | str, label: str, value: Any) -> int:
+def _number(file: TextFile, where: int | str, what: str, value: Any, blank: int | None = None) -> int:
+    if type(value) is int and 0 <= value <= MAX_COLOR:
+        return value
     text = "" if value is None else str(value).strip()
-    if not text:
-        return UNDECIDED
+    if not text and blank is not None:
+        return blank
     # 3.0 and 3e0 come from tools that hold every number as a float. 3.000 may be three thousand.
     if re.fullmatch(r"\+?\d{1,20}(?:[.,]0{1,2}|\.0{4,}|(?:\.\d+)?[eE]\+?\d{1,2})?", text):
         number = float(text.replace(",", "."))
         if number.is_integer() and number <= MAX_COLOR:
             return int(number)
-    cause = f"the slot of {quoted(label)} is {quoted(text)}, not a whole number from 0 to {MAX_COLOR:,}"
-    raise file.error(where, cause)
+    raise file.error(where, f"the {what} is {quoted(text)}, not a whole number from 0 to {MAX_COLOR:,}")

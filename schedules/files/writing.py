@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...files.cells import as_cell
-from ...files.errors import InputError
+from ...files.errors import InputError, log
 from ...files.output import check_writable, write_lines
 from ...topologies.formats import graphml
 from ..c_header import c_header
@@ -15,10 +15,25 @@ from ..schedule import UNDECIDED
 
 
 def _json_lines(result: Result) -> Iterator[str]:
-    yield json.dumps(result.to_json(), indent=1, allow_nan=False)
+    document = result.to_json()
+    cells = document.pop("timetable", None)
+    text = json.dumps(document, indent=1, allow_nan=False)
+    if cells is None:
+        yield text
+        return
+    yield text.removesuffix("\n}") + ',\n "timetable": ['
+    for number, cell in enumerate(cells, 1):
+        yield f"  {json.dumps(cell)}{',' * (number < len(cells))}"
+    yield " ]\n}"
 
 
 def _csv_lines(result: Result) -> Iterator[str]:
+    if result.schedule.cells is not None:
+        yield "slot,channel,sender,receiver"
+        names = [as_cell(label, ",") for label in result.schedule.topology.labels]
+        for slot, channel, sender, receiver in zip(*result.schedule.cells.T.tolist(), strict=True):
+            yield f"{slot},{channel},{names[sender]},{names[receiver]}"
+        return
     yield "node,slot"
     for label, color in zip(result.schedule.topology.labels, result.schedule.colors.tolist(), strict=True):
         yield f"{as_cell(label, ',')},{'' if color == UNDECIDED else color}"
@@ -42,15 +57,24 @@ _WRITERS: dict[str, Callable[[Result], Iterator[str]]] = {
 }
 
 
-def check_output(path: Path, *inputs: str | Path | None) -> None:
+def check_output(path: Path, *inputs: str | Path | None, timetable: bool = False) -> None:
     """Refuse, before a long run, a path that `save` could not write or that is one of the `inputs`."""
     if path.suffix.lower() not in _WRITERS and not path.is_dir():
         raise InputError(f"cannot tell the format of {path}: a schedule file ends in {', '.join(_WRITERS)}")
+    if timetable and path.suffix.lower() == ".graphml":
+        raise InputError(f"cannot write {path}: GraphML holds one slot a node, so save a timetable as .json or .csv")
     check_writable(path, *inputs)
 
 
 def save(result: Result, path: str | Path) -> None:
     """Write the schedule in the format of the path's extension."""
     path = Path(path)
-    check_output(path)
+    check_output(path, timetable=result.schedule.cells is not None)
     write_lines(path, _WRITERS[path.suffix.lower()](result))
+    if path.suffix.lower() == ".csv" and result.rule == "strategic":
+        log.warning(
+            f"{path} does not say that a strategic schedule is played downward, from the highest slot to 0, "
+            "so that children send before their parents; a .json or .h file does"
+        )
+    if path.suffix.lower() != ".json" and "highways" in result.details:
+        log.warning(f"{path} holds the colors only; save a .json file to keep the routes and highways")

@@ -7,11 +7,14 @@ from typing import Any, Protocol
 import numpy as np
 
 from ...files.errors import InputError, unknown
-from ...files.limits import MAX_CONFLICTS, MAX_HOPS
+from ...topologies.limits import MAX_CONFLICTS, MAX_HOPS
 from ...topologies.topology import Ints, Topology, distinct
+from .audible import Measured
 from .distances import Drowning, Interference
 from .hops import Pseudo, Strict
 from .physical import Sinr, check_number
+
+MAX_CHANNELS = 256
 
 
 @dataclass(frozen=True)
@@ -23,14 +26,17 @@ class Rule:
     rho: float = 1.0
     """Under `interference`: the interference range over the radio range."""
     sinr: Sinr = field(default_factory=Sinr)
+    channels: int = 16
+    """Under `tsch`: the channel offsets that cells may use."""
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or self.name not in RIVALRIES:
-            raise unknown("rule", self.name, RIVALRIES)
-        if isinstance(self.hops, np.integer):
-            object.__setattr__(self, "hops", int(self.hops))
-        if type(self.hops) is not int or not 1 <= self.hops <= MAX_HOPS:
-            raise InputError(f"--hops must be a whole number from 1 to {MAX_HOPS}, not {self.hops!r}")
+        if not isinstance(self.name, str) or self.name not in RULES:
+            raise unknown("rule", self.name, RULES)
+        for name, most in (("hops", MAX_HOPS), ("channels", MAX_CHANNELS)):
+            if isinstance(number := getattr(self, name), np.integer):
+                object.__setattr__(self, name, number := int(number))
+            if type(number) is not int or not 1 <= number <= most:
+                raise InputError(f"--{name} must be a whole number from 1 to {most}, not {number!r}")
         if self.hops != 2 and not self.counts_hops:
             raise InputError(f"--hops does not apply to the {self.name} rule")
         check_number("rho", self.rho, 1, 1000)
@@ -38,6 +44,8 @@ class Rule:
     def __str__(self) -> str:
         if self.counts_hops:
             return f"{self.name}, {self.hops} hop{'s' * (self.hops > 1)}"
+        if self.has_cells:
+            return f"{self.name}, {self.channels} channel{'s' * (self.channels > 1)}"
         return ", ".join([self.name, *(f"{name} {value:g}" for name, value in self.parameters.items())])
 
     @property
@@ -45,6 +53,8 @@ class Rule:
         """The options that apply to this rule, by their Python names."""
         if self.counts_hops:
             return {"hops": self.hops}
+        if self.has_cells:
+            return {"channels": self.channels}
         numbers = {"interference": {"rho": self.rho}, "sinr": asdict(self.sinr)}.get(self.name, {})
         return {name: float(value) for name, value in numbers.items()}
 
@@ -54,7 +64,12 @@ class Rule:
 
     @property
     def needs_tree(self) -> bool:
-        return self.name in ("strategic", "pseudo")
+        return self.name in ("strategic", "pseudo", "tsch")
+
+    @property
+    def has_cells(self) -> bool:
+        """It is a rule for timetables."""
+        return self.name == "tsch"
 
 
 class Rivalry(Protocol):
@@ -79,7 +94,10 @@ RIVALRIES: dict[str, Callable[[Topology, Rule, Ints], Rivalry]] = {
     "pseudo": lambda topology, _, parent: Pseudo(topology, parent),
     "interference": lambda topology, rule, _: Interference(topology, rule.rho),
     "sinr": lambda topology, rule, _: Drowning(topology, rule.sinr),
+    "measured": lambda topology, _, __: Measured(topology),
 }
+"""The rules that give each node one slot."""
+RULES = (*RIVALRIES, "tsch")
 
 
 def rivalry_of(topology: Topology, rule: Rule, parent: Ints | None) -> Rivalry:

@@ -1,0 +1,69 @@
+"""A deployed schedule or timetable that `--keep` starts from. Nodes and links may have come and gone since."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..files.errors import InputError
+from ..topologies.topology import Ints, Topology
+from ..topologies.trees import ROOT
+from .files.claims import claimed_demand, claimed_rule
+from .files.content import read_content
+from .files.reading import match
+from .rules import Rule
+from .schedule import Schedule
+from .timetables.trees import LOOSE, followed_by, regrown
+
+
+@dataclass(frozen=True, eq=False)
+class Kept:
+    """What the file says of the nodes that are still there, by their ids in the network of today."""
+
+    name: str
+    colors: Ints
+    """`UNDECIDED` for a new node. They mean nothing in a timetable."""
+    parent: Ints | None
+    """A whole tree on today's links, where the file has one. New nodes and orphans have been given parents."""
+    cells: Ints | None
+    """None unless it is a timetable. A cell may be on a link that is gone."""
+    rule: Rule | None
+    """The rule that the file says it meets."""
+    demand: int | None
+    """The `--demand` that it was made with."""
+
+
+def read_kept(topology: Topology, source: Any, roots: Sequence[int] = ()) -> Kept:
+    """`source` is a path or a result. `roots` take the place of the file's own in their components."""
+    content = read_content(source)
+    saved, name = match(topology, content, exactly=False), content.file.name
+    parent, cells = saved.parent, saved.cells
+    if cells is None:
+        shares_nodes = (saved.colors >= 0).any()
+    else:
+        parent = followed_by(topology, cells) if parent is None else parent
+        shares_nodes = (parent != LOOSE).any()
+    if not shares_nodes:
+        raise InputError(f'{name} gives no slot to any node of {topology.name}, such as "{topology.labels[0]}"')
+    if parent is not None:
+        parent = regrown(topology, _still_linked(topology, parent, roots))
+    rule = claimed_rule(topology, content) if "rule" in content.document else None
+    return Kept(name, saved.colors, parent, cells, rule, claimed_demand(content))
+
+
+def _still_linked(topology: Topology, parent: Ints, roots: Sequence[int]) -> Ints:
+    parent, child = parent.copy(), np.flatnonzero(parent >= 0)
+    parent[child[~topology.linked(child, parent[child])]] = LOOSE
+    if roots:
+        parent[(parent == ROOT) & np.isin(topology.components, topology.components[list(roots)])] = LOOSE
+        parent[list(roots)] = ROOT
+    return parent
+
+
+def count_moved(kept: Kept, schedule: Schedule) -> int:
+    """The nodes that have another color now, or the cells that are gone. New and departed nodes do not count."""
+    if kept.cells is None:
+        return int(((kept.colors >= 0) & (schedule.colors >= 0) & (kept.colors != schedule.colors)).sum())
+    assert schedule.cells is not None
+    return len(set(map(tuple, kept.cells.tolist())).difference(map(tuple, schedule.cells.tolist())))

@@ -139,7 +139,7 @@ def test_labels_that_look_like_something_else(read):
         ('{"a": true, "b": 1, "c": 2}', "not a whole number"),
         ('{"a": 99999999999, "b": 1, "c": 2}', "not a whole number"),
         ("a,0,1\nb,1,1\nc,2,1\n", "add a header"),
-        ('{"format": 2, "table": []}', "has format 2, and this release reads up to 1"),
+        ('{"format": 3, "table": []}', "has format 3, and this release reads up to 2"),
         ('{"nodes": [], "links": []}', "holds no schedule"),
         ('<graphml><graph><node id="a"/></graph></graphml>', "holds no schedule"),
         ("", "is empty"),

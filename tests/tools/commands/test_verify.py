@@ -54,7 +54,7 @@ def test_an_absent_node_links_nobody_and_an_undecided_one_fails(slotweave):
 
 def test_another_network_is_pointed_out(slotweave):
     slotweave("plan", "grid:4x4", "--range", 2, "--output", "a.json")
-    assert "are --range and --seed the same?" in slotweave("verify", "grid:4x4", "a.json").err
+    assert "is it read with another --range" in slotweave("verify", "grid:4x4", "a.json", "--range", "1").err
 
 
 def test_a_rule_of_another_tool_needs_one_of_ours(slotweave):

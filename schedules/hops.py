@@ -1,0 +1,5 @@
+"""The former place of `rules/hops.py`."""
+
+from .rules.hops import Strict
+
+__all__ = ["Strict"]

@@ -3,17 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from ...topologies.topology import Ints
 from ..terminal import palette
 from ..terminal.summary import count
 from ..traces.reader import Trace
-from .figures import ALARM, HEADING, INK, MARGIN, MUTED, WIDTH, head, shortened
+from .figures import ALARM, INK, MUTED, shortened, title_of
+from .page import POINTS, Page, text_width
 
-HEIGHT = 6.2
+Key = dict[str, Artist]
+
 _MOST_BARS = 400
 _OUTCOMES = {"stall": "STALLED", "max-rounds": "STOPPED", "valid": "valid", "cut": "the trace is cut short"}
 
@@ -39,53 +41,63 @@ class History(NamedTuple):
         return cls(table[:, 0], table[:, 1], table[:, 2], table[:, 3], table[:, 4:], events)
 
 
-def draw_history(part: SubFigure, trace: Trace, history: History) -> None:
-    edges = {"left": 0.95 / WIDTH, "right": 1 - (1.25 + MARGIN) / WIDTH, "top": 1 - (HEADING + 0.1) / HEIGHT}
-    panels = part.subplots(
-        3, sharex=True, height_ratios=(3, 2, 3), gridspec_kw=edges | {"bottom": 0.09, "hspace": 0.16}
-    )
-    progress, slots, traffic = panels
-    last = max(int(history.rounds[-1]) + bool(history.counts[-1].any()), 1)
-    _steps(progress, history, history.decided, palette.slot_color(0), "decided")
-    progress.axhline(len(trace.topology), color=MUTED, linewidth=0.7, linestyle=":", label="all nodes")
-    _steps(slots, history, history.slots, palette.slot_color(3), "slots")
-    if history.conflicts.any():
-        _steps(slots, history, history.conflicts, ALARM, "conflicts")
-    _traffic(traffic, trace, history, last)
-    for axes, name in zip(panels, ("nodes", "slots", "messages a round"), strict=True):
-        if history.events:
-            style = {"colors": INK, "linewidth": 0.8, "linestyles": "dashed", "label": "event" * (axes is progress)}
-            axes.vlines(history.events, 0, 1, transform=axes.get_xaxis_transform(), **style)
-        axes.set(ylabel=name, xlim=(0, last + 0.5), ylim=(0, max(axes.get_ylim()[1], 1)))
-        axes.grid(axis="y")
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set(major_locator=MaxNLocator("auto", steps=(1, 2, 5, 10), integer=True))
-            axis.set(major_formatter=StrMethodFormatter("{x:,.0f}"))
-        if axes is not traffic:
-            axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
-    traffic.set_xlabel("round")
-    part.align_ylabels(panels)
+def draw_history(page: Page, trace: Trace, history: History) -> None:
     outcome = trace.ending.outcome if trace.ending else "cut"
     facts = [count(len(trace.topology), "node"), count(int(history.slots[-1]), "slot")]
     facts += [count(int(history.counts.sum()), "message"), f"{_OUTCOMES.get(outcome, outcome.upper())} ({trace.rule})"]
-    head(part, f"{trace.method} on {trace.topology.name}", facts, alarming=outcome != "valid")
+    page.head(title_of(trace.method, trace.topology), facts, alarming=outcome != "valid")
+    last = max(int(history.rounds[-1]) + bool(history.counts[-1].any()), 1)
+    widest = max(len(trace.topology), int(history.counts.sum(axis=1).max()))
+    left = (text_width(f"{widest:,}0", page.type_size) + 2.2 * page.type_size) / POINTS
+    panels = {"nodes": (_progress, 1.0), "slots": (_slots, 0.7), "messages a round": (_traffic, 1.2)}
+    for name, (draw, share) in panels.items():
+        height = share * (0.8 if page.is_narrow else 1.25)
+        axes = page.axes(page.flexible(height, least=0.35), left, right=0.1)
+        key = draw(axes, trace, history, last)
+        if history.events:
+            style = {"colors": INK, "linewidth": 0.8, "linestyles": "dashed"}
+            marks = axes.vlines(history.events, 0, 1, transform=axes.get_xaxis_transform(), **style)
+            key |= {"event": marks} if draw is _progress else {}
+        axes.set(xlim=(0, last + 0.5), ylim=(0, max(axes.get_ylim()[1], 1)))
+        axes.set_ylabel(name if page.stretch * height > 0.95 else name.split()[0], size=page.type_size)
+        axes.yaxis.set_label_coords((1.1 * page.type_size / POINTS - left) / (page.inner - left - 0.1), 0.5)
+        axes.grid(axis="y")
+        for axis, most in ((axes.xaxis, int(page.inner * 1.4)), (axes.yaxis, 4)):
+            axis.set(major_locator=MaxNLocator(most, steps=(1, 2, 5, 10), integer=True))
+            axis.set(major_formatter=StrMethodFormatter("{x:,.0f}"))
+        if draw is _traffic:
+            axes.set_xlabel("round", size=page.type_size, labelpad=1)
+            page.used += 0.33
+        else:
+            axes.tick_params(labelbottom=False)
+            page.used += 0.04
+        page.key(key, left)
+        page.used += 0.05
 
 
-def _steps(axes: Axes, history: History, values: Ints, color: str, name: str) -> None:
+def _progress(axes: Axes, trace: Trace, history: History, last: int) -> Key:
+    everyone = axes.axhline(len(trace.topology), color=MUTED, linewidth=0.7, linestyle=":")
+    return _steps(axes, history, history.decided, palette.slot_color(0), "decided") | {"all nodes": everyone}
+
+
+def _slots(axes: Axes, trace: Trace, history: History, last: int) -> Key:
+    key = _steps(axes, history, history.slots, palette.slot_color(3), "slots")
+    return key | _steps(axes, history, history.conflicts, ALARM, "conflicts") if history.conflicts.any() else {}
+
+
+def _steps(axes: Axes, history: History, values: Ints, color: str, name: str) -> Key:
     x, y = np.append(history.rounds, history.rounds[-1] + 2), np.append(values, values[-1])
-    axes.step(x, y, where="post", color=color, label=name, gid=name)
     axes.fill_between(x, y, step="post", color=color, alpha=0.13, linewidth=0)
+    return {name: axes.step(x, y, where="post", color=color, gid=name)[0]}
 
 
-def _traffic(axes: Axes, trace: Trace, history: History, last: int) -> None:
+def _traffic(axes: Axes, trace: Trace, history: History, last: int) -> Key:
     """A message counts in the round after its sending, in which it travels. A long run's bars are means."""
     span = -(-last // _MOST_BARS)
     edges, below = 0.5 + span * np.arange(-(-last // span) + 1), np.zeros(-(-last // span))
-    bars, names = [], []
+    key: Key = {}
     for number in np.flatnonzero(history.counts.any(axis=0)).tolist():
         above = below + np.bincount(history.rounds // span, history.counts[:, number], len(below))[: len(below)] / span
-        bars.append(axes.stairs(above, edges, baseline=below, fill=True, color=palette.slot_color(number)))
-        names.append(shortened(trace.kinds[number].name, 14))
-        below = above
-    if bars:
-        axes.legend(bars[::-1], names[::-1], loc="lower left", bbox_to_anchor=(1, -0.05), fontsize=8, labelspacing=0.25)
+        bars = axes.stairs(above, edges, baseline=below, fill=True, color=palette.slot_color(number))
+        key[shortened(trace.kinds[number].name, 14)], below = bars, above
+    return key

@@ -1,81 +1,141 @@
 """The colored network, with its links, its tree and its conflicts."""
 
-import numpy as np
-from matplotlib.figure import Figure
+from collections.abc import Sequence
 
-from ...schedules.check import MAX_LISTED, Conflict, find_conflicts
+import numpy as np
+from matplotlib.lines import Line2D
+
+from ...files.errors import InputError
+from ...schedules.check import MAX_LISTED, Conflict
 from ...schedules.saved import Opened
 from ...schedules.schedule import Schedule
+from ...topologies.topology import Floats, Ints
 from ...topologies.trees import ROOT
 from ..terminal.summary import count
-from .figures import ALARM, FAINT, INK, MUTED, head, is_dark, paints_of, shortened
+from .figures import ALARM, FAINT, INK, MUTED, is_dark, paints_of, title_of
+from .names import draw_names
 from .overlays import Overlays
+from .page import Page
 from .sheet import Sheet
 
-_SMALLEST_TYPE = 4.5
-_MOST_NAMED, _MOST_NUMBERED = 60, 4000
+_SMALLEST_TYPE = 5
+_MOST_NUMBERED, _MOST_IN_KEY = 4000, 36
+_DIMMED, _PALE_TREE = (0.88, 0.89, 0.91), "#aab0bb"
 
 
-def draw_network(opened: Opened, name: str) -> Figure:
-    """`name` is that of the schedule's file."""
-    schedule, overlays = opened.schedule, Overlays(opened, name)
-    topology, conflicts = schedule.topology, find_conflicts(schedule)
-    sheet = Sheet(topology, overlays.fullness)
-    width = float(np.clip(sheet.diameter / 14, 0.25, 1.2))
-    if not overlays.has_routes:
-        sheet.links("link", topology.links(), FAINT, 0.7 * width, 1)
-    if schedule.parent is not None:
-        children = np.flatnonzero(schedule.parent != ROOT)
-        sheet.arrows("tree", np.column_stack((children, schedule.parent[children])), MUTED, 1.3 * width, 3)
-        roots = np.flatnonzero((schedule.parent == ROOT) & (topology.degrees > 0))
-        sheet.dots("root", roots, sheet.diameter + 5, 6, facecolor="none", edgecolor=INK, linewidth=1.4)
-    overlays.draw(sheet, width)
-    undecided = _draw_nodes(sheet, schedule, pale=overlays.has_routes and sheet.diameter < 5)
-    _draw_conflicts(sheet, conflicts)
+class Map:
+    """`name` is that of the schedule's file, and `slot` the one to highlight. A `backdrop` has a paler tree."""
 
-    faults = [
-        *(
-            [f"INVALID: {count(len(conflicts), 'conflict')}" + " or more" * (len(conflicts) >= MAX_LISTED)]
-            * bool(conflicts)
-        ),
-        *([f"INCOMPLETE: {undecided:,} undecided"] * bool(undecided)),
-    ]
+    def __init__(
+        self,
+        page: Page,
+        opened: Opened,
+        name: str,
+        points: Floats,
+        conflicts: Sequence[Conflict],
+        slot: int | None,
+        *,
+        backdrop: bool = False,
+    ) -> None:
+        self._schedule, self._slot, overlays = opened.schedule, slot, Overlays(opened, name)
+        self.sheet = sheet = Sheet(page, opened.schedule.topology, points, overlays.fullness)
+        self.stroke = float(np.clip(sheet.diameter / 14, 0.25, 1.2))
+        self._radii = np.full(len(points), sheet.diameter / 2)
+        self._words: list[str] = []
+        self._swatches: dict[str, Line2D] = {}
+        if not overlays.has_routes:
+            sheet.links("link", sheet.topology.links(), FAINT, 0.7 * self.stroke, 1)
+        self._tree(_PALE_TREE if backdrop or slot is not None else MUTED)
+        overlays.draw(sheet, self.stroke)
+        self._nodes(pale=overlays.has_routes and sheet.diameter < 5)
+        self._conflicts(conflicts)
+        if sheet.has_names and sheet.diameter >= 6:
+            unnamed = draw_names(sheet, self._radii)
+            self._words += ["in italics: the node" + f" (no room for {unnamed})" * bool(unnamed)]
+
+    def explain(self) -> None:
+        """Put the key under it."""
+        page, left_out = self.sheet.page, self.sheet.left_out
+        page.note(self._words + [f"too dense to draw: {', '.join(left_out)}"] * bool(left_out))
+        page.key(self._swatches, handle=0.9)
+        page.key(self.sheet.key)
+
+    def _tree(self, color: str) -> None:
+        sheet, parent = self.sheet, self._schedule.parent
+        if parent is not None:
+            children = np.flatnonzero(parent != ROOT)
+            pairs = np.column_stack((children, parent[children]))
+            sheet.arrows("tree", pairs, color, 1.3 * self.stroke, 3)
+            is_root = (parent == ROOT) & (sheet.topology.degrees > 0)
+            if not is_root.all():  # a tree that is still to be flooded has no roots to show
+                self._ring("root", np.flatnonzero(is_root), INK, 4)
+
+    def _nodes(self, *, pale: bool) -> None:
+        sheet, colors, size = self.sheet, self._schedule.colors, self.sheet.diameter
+        decided, paints = np.flatnonzero(colors >= 0), paints_of(colors, 0.45 if pale else 1)
+        if self._slot is not None:
+            paints[colors != self._slot] = _DIMMED
+            decided = decided[np.argsort(colors[decided] == self._slot, kind="stable")]
+            self._highlight(self._slot)
+        rim = {"edgecolor": "white", "linewidth": 0.5 * (size > 8)}
+        sheet.dots("node", decided, size, 2 if pale else 5, listed=False, c=paints[decided], **rim)
+        hollow = {"facecolor": "white", "edgecolor": MUTED, "linewidth": min(size / 12, 1)}
+        sheet.dots("undecided", undecided_in(self._schedule), size, 5, **hollow)
+        sheet.dots("off", sorted(self._schedule.absent), max(0.7 * size, 4), 6, marker="x", color=INK, linewidth=1.4)
+        type_size = min(size / max(1.55, 0.55 + 0.66 * len(str(colors.max()))), 10)
+        if type_size >= _SMALLEST_TYPE and len(colors) <= _MOST_NUMBERED:
+            shown = sheet.uncovered(decided)
+            dark = is_dark(paints[shown])
+            for nodes, ink in ((shown[dark], "white"), (shown[~dark], INK)):
+                sheet.texts(sheet.points[nodes], list(map(str, colors[nodes])), size=type_size, color=ink)
+            self._words.append("in a disk: the slot")
+        elif self._slot is None:
+            self._words.append("the color of a disk is its slot")
+            if len(slots := np.unique(colors[decided])) <= _MOST_IN_KEY:
+                dot = {"marker": "o", "linestyle": "none", "markersize": 5}
+                self._swatches = {str(slot): Line2D([], [], color=tuple(paints_of(slot)), **dot) for slot in slots}
+
+    def _highlight(self, slot: int) -> None:
+        """Its senders, and the links on which they are heard."""
+        sheet, senders = self.sheet, np.flatnonzero(self._schedule.colors == slot)
+        index, listeners = sheet.topology.spread(senders)
+        pairs, paint = np.column_stack((senders[index], listeners)), tuple(0.7 * paints_of(slot))
+        sheet.arrows(f"heard in slot {slot}", pairs, paint, 1.4 * self.stroke, 3.5)
+        self._words.append(f"in color: the {count(len(senders), 'node')} of slot {slot}")
+
+    def _conflicts(self, conflicts: Sequence[Conflict]) -> None:
+        """Each is an arc, so that it is not taken for a link and does not hide the node between the two."""
+        pairs = np.array([conflict[:2] for conflict in conflicts], dtype=np.int64).reshape(-1, 2)
+        a, b = self.sheet.points[pairs[:, :1]], self.sheet.points[pairs[:, 1:]]
+        along = np.linspace(0, 1, 17)[:, None]
+        arcs = a + along * (b - a) + 0.7 * along * (1 - along) * (b - a)[..., ::-1] * (-1, 1)
+        self.sheet.lines("conflict", arcs, ALARM, 1.3, 4.5)
+        self._ring("in conflict", np.unique(pairs), ALARM, 2, listed=False)
+
+    def _ring(self, name: str, nodes: Ints, color: str, wider: float, *, listed: bool = True) -> None:
+        size = self.sheet.diameter + wider
+        self.sheet.dots(name, nodes, size, 6, listed=listed, facecolor="none", edgecolor=color, linewidth=1.3)
+        self._radii[nodes] = np.maximum(self._radii[nodes], size / 2 + 0.65)
+
+
+def undecided_in(schedule: Schedule) -> Ints:
+    return np.setdiff1d(np.flatnonzero(schedule.colors < 0), sorted(schedule.absent))
+
+
+def check_slot(slot: int | None, slots: int) -> None:
+    if slot is not None and not (isinstance(slot, int | np.integer) and 0 <= slot < slots):
+        raise InputError(f"--slot must be a whole number below {slots:,}, the number of slots; not {slot!r}")
+
+
+def head(page: Page, opened: Opened, name: str, conflicts: Sequence[Conflict]) -> None:
+    """The method, the network and the verdict."""
+    schedule, topology = opened.schedule, opened.schedule.topology
+    faults = []
+    if conflicts:
+        faults.append(f"INVALID: {count(len(conflicts), 'conflict')}" + " or more" * (len(conflicts) >= MAX_LISTED))
+    if undecided := len(undecided_in(schedule)):
+        faults.append(f"INCOMPLETE: {undecided:,} undecided")
     facts = [count(len(topology), "node"), count(topology.link_count, "link"), count(schedule.slots, "slot")]
     facts.append(f"{'; '.join(faults) or 'valid'} ({schedule.rule})")
-    facts += [f"too dense to draw: {', '.join(sheet.left_out)}"] * bool(sheet.left_out)
     method = name if opened.method == "unknown" else opened.method
-    head(sheet.figure, f"{method} on {topology.name}", facts, alarming=bool(faults))
-    return sheet.finished()
-
-
-def _draw_nodes(sheet: Sheet, schedule: Schedule, *, pale: bool) -> int:
-    """Returns how many are undecided."""
-    colors, size, absent = schedule.colors, sheet.diameter, sorted(schedule.absent)
-    decided, undecided = np.flatnonzero(colors >= 0), np.setdiff1d(np.flatnonzero(colors < 0), absent)
-    paints, rim = paints_of(colors, 0.45 if pale else 1), {"edgecolor": "white", "linewidth": 0.5 * (size > 8)}
-    sheet.dots("node", decided, size, 2 if pale else 5, listed=False, c=paints[decided], **rim)
-    sheet.dots("undecided", undecided, size, 5, facecolor="white", edgecolor=MUTED, linewidth=min(size / 8, 1))
-    sheet.dots("off", absent, max(0.7 * size, 4), 6, marker="x", color=INK, linewidth=1.4)
-    type_size = min(size / max(1.75, 0.5 + 0.66 * len(str(schedule.slots - 1))), 10)
-    if type_size >= _SMALLEST_TYPE and len(decided) <= _MOST_NUMBERED:
-        shown = sheet.uncovered(decided)
-        dark = is_dark(paints[shown])
-        for nodes, ink in ((shown[dark], "white"), (shown[~dark], INK)):
-            sheet.texts(sheet.points[nodes], list(map(str, colors[nodes])), size=type_size, color=ink)
-    if len(colors) <= _MOST_NAMED and size >= 12:
-        names = [shortened(label, 14) for label in schedule.topology.labels]
-        plate = {"facecolor": "white", "linewidth": 0, "pad": 0.8, "alpha": 0.8}
-        below = sheet.points - (0, (size / 2 + 8) / sheet.scale)
-        sheet.texts(below, names, size=7, color=MUTED, bbox=plate, zorder=4)
-    return len(undecided)
-
-
-def _draw_conflicts(sheet: Sheet, conflicts: list[Conflict]) -> None:
-    """Each is an arc, so that it is not taken for a link and does not hide the node between the two."""
-    pairs = np.array([conflict[:2] for conflict in conflicts], dtype=np.int64).reshape(-1, 2)
-    a, b = sheet.points[pairs[:, :1]], sheet.points[pairs[:, 1:]]
-    along = np.linspace(0, 1, 17)[:, None]
-    arcs = a + along * (b - a) + 0.7 * along * (1 - along) * (b - a)[..., ::-1] * (-1, 1)
-    sheet.lines("conflict", arcs, ALARM, 1.5, 4.5)
-    ring = {"facecolor": "none", "edgecolor": ALARM, "linewidth": 1.6}
-    sheet.dots("in conflict", np.unique(pairs), sheet.diameter + 3, 7, listed=False, **ring)
+    page.head(title_of(method, topology), facts, alarming=bool(faults))

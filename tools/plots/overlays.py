@@ -63,7 +63,7 @@ class Overlays:
             sheet.axes.annotate(
                 "", tuple(origin + vector), tuple(origin), arrowprops=arrow, zorder=8, annotation_clip=False
             )
-            sheet.texts(np.array([origin + vector / 2]), [f"u{number} = ({x:g}, {y:g})"], bbox=plate, size=8, zorder=10)
+            sheet.texts(np.array([origin + vector / 2]), [f"u{number} = ({x:g}, {y:g})"], bbox=plate, size=7, zorder=10)
 
     def _cells(self, sheet: Sheet, width: float) -> None:
         cells = self._document["cells"]
@@ -93,7 +93,10 @@ class Overlays:
             sheet.band(
                 "strip (those with one letter share slots)", top - (strip + 1) * height, top - strip * height, _SHADE
             )
-        places = np.array([(sheet.low[0] - 8 / sheet.scale, top - (strip + 0.5) * height) for strip in strips])
+        left = sheet.points[:, 0].min() - (sheet.diameter + 8) / sheet.scale
+        places = np.array(
+            [(max(sheet.low[0] + 4 / sheet.scale, left), top - (strip + 0.5) * height) for strip in strips]
+        )
         letters = [chr(ord("A") + strip % (int(k) + 1) % 26) for strip in strips]
         sheet.texts(places, letters, size=min(0.9 * height * sheet.scale, 9), color=MUTED, clip_on=False)
 

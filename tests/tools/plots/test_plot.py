@@ -42,6 +42,7 @@ def test_a_map_has_the_links_the_tree_and_every_slot(slotweave, plot):
     result = slotweave("run", "grid:4x4", "--protocol", "dband", "--output", "slots.json", "--json").json
     picture = plot("grid:4x4", "slots.json")
     assert [picture.count(layer) for layer in ("node", "link", "tree", "root", "conflict")] == [16, 24, 15, 1, 0]
+    assert picture.says("in a disk: the slot  ·  in italics: the node")
     assert Counter(int(text) for text in picture.texts if text.isdigit()) == Counter(result["colors"].values())
     assert picture.says("valid (pseudo)")
 
@@ -122,6 +123,16 @@ def test_a_trace_with_no_message_and_no_end_is_drawn(slotweave, plot):
         ("run.trace --chart pie", 'unknown --chart "pie"'),
         ("run.trace --chart progress --round 1", "--round does not apply to --chart progress"),
         ("run.trace --chart sequence", "keep less with --node, --type and --round"),
+        ("grid:5x5 slots.json --size 1", "--size 1 is 1 inches wide; it must be 2.5 to 40"),
+        ("grid:5x5 slots.json --size large", "--size is a width or WxH"),
+        ("grid:5x5 slots.json --size 3x1", "--size is too low: give this picture 1.6 inches"),
+        ("grid:5x5 slots.json --slot 99", "--slot must be a whole number below"),
+        ("grid:5x5 slots.json --chart sequence", "--chart sequence does not apply to a schedule"),
+        ("grid:5x5 slots.json --output old.gif", "an animation, which needs a trace"),
+        ("run.trace --chart map --round 1:3", "a map shows one round"),
+        ("run.trace --chart map --round 999", "is after the end of run.trace"),
+        ("run.trace --chart map --type decide", "--type does not apply to a map"),
+        ("run.trace --chart progress --slot 1", "--slot does not apply to --chart progress"),
         ("run.trace --round 9999", "nothing to draw that these filters keep"),
         ("grid:5x5 vectors.json", '"vectors" is not as slotweave writes it'),
         ("grid:5x5 routes.json", 'routes.json: node "nobody" is not in grid:5x5'),

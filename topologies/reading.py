@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 from ..files.collector import rare_collections
 from ..files.errors import InputError, inapplicable, unknown
 from ..files.text import TextFile
-from .formats import cooja, dimacs, dot, gml, graphml, iotlab, k7, links, matrix, nodelink, ns2, positions
+from .formats.graphs import dimacs, dot, gml, graphml, nodelink
+from .formats.radios import cooja, iotlab, k7, ns2
 from .formats.source import Source
+from .formats.tables import links, matrix, positions
 from .topology import Topology
 
 

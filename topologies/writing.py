@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ..files.errors import InputError, log, unknown
 from ..files.output import write_lines
 from ..files.text import quoted
-from .formats import dimacs, dot, graphml, links, nodelink, positions
+from .formats.graphs import dimacs, dot, graphml, nodelink
+from .formats.tables import links, positions
 from .topology import Topology
 
 

@@ -8,12 +8,12 @@ from itertools import islice
 
 import numpy as np
 
-from ...files.errors import InputError, log
-from ...files.limits import check_lines, check_size
-from ...files.text import quoted
-from ..topology import Ints, Topology
-from .numbered import each_link, plain_pairs
-from .source import Source
+from ....files.errors import InputError, log
+from ....files.limits import check_lines, check_size
+from ....files.text import quoted
+from ...topology import Ints, Topology
+from ..numbered import each_link, plain_pairs
+from ..source import Source
 
 _PROBLEM = re.compile(r"^[ \t]*+p[ \t].*\n?", re.M | re.I)
 _EDGE = re.compile(r"\s*[eaEA]\s+([0-9]{1,18})\s+([0-9]{1,18})(?:\s+[-+.\deE]+)?\s*")

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...files.cells import SPACE, is_number
-from ...files.decimals import Decimals
-from ...files.errors import InputError
-from ...files.limits import check_size
-from ...files.tables import Table
-from ...files.text import quoted
-from ..topology import Topology
-from .delivery import check_ratio, good_links
-from .draft import Draft
-from .source import Source
+from ....files.cells import SPACE, is_number
+from ....files.decimals import Decimals
+from ....files.errors import InputError
+from ....files.limits import check_size
+from ....files.tables import Table
+from ....files.text import quoted
+from ...topology import Topology
+from ..delivery import check_ratio, good_links
+from ..draft import Draft
+from ..source import Source
 
 _ZERO = re.compile(r"-?0?(?:[.,]0*)?(?:[eE][-+]?0+)?")
 _ONE = re.compile(r"1(?:[.,]0*)?(?:[eE][-+]?0+)?")

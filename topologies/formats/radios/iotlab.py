@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ...files.errors import InputError, inapplicable, log, unknown
-from ...files.json_files import json_label
-from ..topology import Topology
-from .draft import Draft
-from .places import place_of
-from .source import Source
+from ....files.errors import InputError, inapplicable, log, unknown
+from ....files.json_files import json_label
+from ...topology import Topology
+from ..draft import Draft
+from ..places import place_of
+from ..source import Source
 
 _IDS = ("network_address", "id", "node_id", "name", "node", "mac", "uid")
 _FIELDS = {"x", "y", "lat", "latitude", "pos", "position", "network_address"}

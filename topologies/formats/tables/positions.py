@@ -3,15 +3,15 @@
 import re
 from collections.abc import Iterator
 
-from ...files.cells import as_cell, is_number
-from ...files.decimals import Decimals
-from ...files.errors import InputError
-from ...files.tables import Table
-from ...files.text import quoted
-from ..topology import Topology
-from .draft import Draft
-from .places import Place
-from .source import Source
+from ....files.cells import as_cell, is_number
+from ....files.decimals import Decimals
+from ....files.errors import InputError
+from ....files.tables import Table
+from ....files.text import quoted
+from ...topology import Topology
+from ..draft import Draft
+from ..places import Place
+from ..source import Source
 
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum|mean|average", re.I)
 

@@ -6,17 +6,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...files.cells import SPACE, as_cell, is_number
-from ...files.decimals import Decimals
-from ...files.errors import inapplicable, log
-from ...files.limits import check_size
-from ...files.tables import Table
-from ...files.text import quoted
-from ..topology import Ints, Topology, distinct
-from .delivery import check_ratio, good_links
-from .draft import Draft
-from .numbered import each_link, plain_pairs
-from .source import Source
+from ....files.cells import SPACE, as_cell, is_number
+from ....files.decimals import Decimals
+from ....files.errors import inapplicable, log
+from ....files.limits import check_size
+from ....files.tables import Table
+from ....files.text import quoted
+from ...topology import Ints, Topology, distinct
+from ..delivery import check_ratio, good_links
+from ..draft import Draft
+from ..numbered import each_link, plain_pairs
+from ..source import Source
 
 _NO_VALUE = re.compile(r"NaN|nan|-?inf|null|NULL|None|#?N/A|n/a|#[A-Z/0]+[!?]")
 

@@ -2,13 +2,13 @@
 
 import re
 
-from ...files.decimals import finite
-from ...files.errors import InputError, log
-from ...files.text import quoted
-from ..topology import Topology
-from .draft import Draft
-from .places import Place
-from .source import Source
+from ....files.decimals import finite
+from ....files.errors import InputError, log
+from ....files.text import quoted
+from ...topology import Topology
+from ..draft import Draft
+from ..places import Place
+from ..source import Source
 
 _SET = re.compile(r"\$(\S++)\s++set\s++([XYZ])_(?:\s++(.*))?")
 _TIMED = re.compile(r"\$\w++\s++at\s++(\S++)\s++[\"{]\s*+\\?(\$(\S++)\s++(?:setdest|set\s++[XYZ]_)[^\"}]*+)")

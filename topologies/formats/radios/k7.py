@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ...files.decimals import Decimals
-from ...files.errors import InputError, log
-from ...files.json_files import parse_json
-from ...files.limits import check_size
-from ...files.tables import Table
-from ...files.text import TextFile
-from ..topology import Floats, Ints, Topology
-from .delivery import check_ratio, good_links
-from .draft import Draft
-from .source import Source
+from ....files.decimals import Decimals
+from ....files.errors import InputError, log
+from ....files.json_files import parse_json
+from ....files.limits import check_size
+from ....files.tables import Table
+from ....files.text import TextFile
+from ...topology import Floats, Ints, Topology
+from ..delivery import check_ratio, good_links
+from ..draft import Draft
+from ..source import Source
 
 _EVERY_CHANNEL = -1.0
 """Stands for a blank channel."""

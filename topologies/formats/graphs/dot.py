@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...files.errors import InputError
-from ...files.limits import MAX_LINKS, check_size
-from ...files.text import quoted
-from ..topology import Topology
-from .draft import Draft, radio_attributes
-from .numbered import each_link
-from .places import Place, place_of
-from .source import Source
+from ....files.errors import InputError
+from ....files.limits import MAX_LINKS, check_size
+from ....files.text import quoted
+from ...topology import Topology
+from ..draft import Draft, radio_attributes
+from ..numbered import each_link
+from ..places import Place, place_of
+from ..source import Source
 from .tokens import Tokens
 
 _TOKEN = re.compile(

@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from ...files.errors import InputError, log
-from ...files.json_files import json_label
-from ..topology import Topology
-from .draft import Draft, radio_attributes
-from .numbered import each_link
-from .places import place_of
-from .source import Source
+from ....files.errors import InputError, log
+from ....files.json_files import json_label
+from ...topology import Topology
+from ..draft import Draft, radio_attributes
+from ..numbered import each_link
+from ..places import place_of
+from ..source import Source
 
 _WRAPPERS = ("batadv", "elements", "graph")
 """Keys under which ffmap, Cytoscape and the JSON Graph Format keep the lists."""

@@ -4,12 +4,12 @@ import html
 import re
 from typing import Any
 
-from ...files.errors import InputError
-from ...files.text import quoted
-from ..topology import Topology
-from .draft import Draft
-from .places import place_of
-from .source import Source
+from ....files.errors import InputError
+from ....files.text import quoted
+from ...topology import Topology
+from ..draft import Draft
+from ..places import place_of
+from ..source import Source
 from .tokens import Tokens
 
 _TOKEN = re.compile(r'(?>\s++|#.*+)*+(?:(?P<word>[^\s\[\]"]++)|(?P<string>"[^"]*+")|(?P<mark>.)|(?P<end>\Z))')

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ...files.decimals import finite
-from ...files.errors import InputError, inapplicable
-from ...files.xml_files import Element, elements
-from ..topology import Topology
-from .delivery import check_ratio, good_links
-from .draft import Draft
-from .places import Place
-from .source import Source
+from ....files.decimals import finite
+from ....files.errors import InputError, inapplicable
+from ....files.xml_files import Element, elements
+from ...topology import Topology
+from ..delivery import check_ratio, good_links
+from ..draft import Draft
+from ..places import Place
+from ..source import Source
 
 
 def read(source: Source) -> Topology:

@@ -2,9 +2,9 @@
 
 import re
 
-from ...files.errors import InputError
-from ...files.limits import MAX_DEPTH, TOO_DEEP
-from ...files.text import TextFile, quoted
+from ....files.errors import InputError
+from ....files.limits import MAX_DEPTH, TOO_DEEP
+from ....files.text import TextFile, quoted
 
 
 class Tokens:

@@ -1,0 +1,1 @@
+"""The files of graph libraries, editors and benchmark sets."""

@@ -1,0 +1,1 @@
+"""The files of radio simulators, testbeds and maps."""

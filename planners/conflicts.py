@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..schedules.rules import Rule, check_conflict_count
+from ..schedules.rules.audible import check_measured
 from ..schedules.rules.physical import placed
 from ..topologies.geometry import pairs_within
 from ..topologies.topology import Ints, Topology
@@ -22,6 +23,8 @@ def conflict_graph(topology: Topology, rule: Rule, parent: Ints | None = None) -
         conflicts = _both_ways(tree + tree @ links)
     elif rule.name == "interference":
         conflicts = _both_ways(links + links @ within(topology, rule.rho).matrix())
+    elif rule.name == "measured":
+        conflicts = _both_ways(links + links @ _heard(topology))
     else:
         for _ in range(rule.hops - 1):
             known, conflicts = conflicts.nnz, conflicts + conflicts @ links
@@ -42,6 +45,20 @@ def from_matrix(topology: Topology, matrix: Any) -> Topology:
     loop = rows == matrix.indices
     dropped = np.cumsum(np.bincount(rows[loop], minlength=len(topology)))
     return replace(topology, indptr=matrix.indptr - np.append(0, dropped), indices=matrix.indices[~loop])
+
+
+def among(graph: Topology, nodes: Ints) -> Topology:
+    """The graph of these nodes alone, numbered in their order."""
+    return from_matrix(Topology([""] * len(nodes), graph.indptr, graph.indices), graph.matrix()[nodes][:, nodes])
+
+
+def _heard(topology: Topology) -> Any:
+    """A row for each listener, with the nodes that are audible at it."""
+    from scipy.sparse import csr_array
+
+    check_measured(topology)
+    senders, receivers = topology.audible()
+    return csr_array((np.ones(len(senders), dtype=bool), (receivers, senders)), shape=(len(topology),) * 2)
 
 
 def _both_ways(matrix: Any) -> Any:

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 
 from ..schedules.bounds import lower_bound
-from ..schedules.choices import choose_tree
 from ..topologies.topology import Ints, Topology
 from . import greedy, strip
 from .conflicts import conflict_graph
+from .keeping import mend
 from .options import Draft, Task
 from .recoloring import improve
 
-ORDERS: dict[str, Callable[[Topology], Ints]] = {
+ORDERS: dict[str, Callable[..., Ints]] = {
     "smallest-last": greedy.smallest_last,
     "dsatur": greedy.dsatur,
     "first-fit": greedy.first_fit,
@@ -18,12 +18,13 @@ ORDERS: dict[str, Callable[[Topology], Ints]] = {
 """Those that most often win come first."""
 
 
-def using(color: Callable[[Topology], Ints]) -> Callable[[Task], Draft]:
+def using(color: Callable[..., Ints]) -> Callable[[Task], Draft]:
     """The method that colors the conflict graph with `color`."""
 
     def make(task: Task) -> Draft:
         parent = _tree(task)
-        return Draft(color(conflict_graph(task.topology, task.rule, parent)), parent)
+        graph = conflict_graph(task.topology, task.rule, parent)
+        return Draft(color(graph) if task.kept is None else mend(graph, task.kept.colors, [color]), parent)
 
     return make
 
@@ -32,6 +33,8 @@ def best(task: Task) -> Draft:
     """The best of the simple colorings, recolored until it meets the lower bound or the effort is spent."""
     parent = _tree(task)
     graph = conflict_graph(task.topology, task.rule, parent)
+    if task.kept is not None:
+        return Draft(mend(graph, task.kept.colors, ORDERS.values()), parent)
     candidates = _candidates(task, graph)
     name, colors = next(candidates)
     bound = lower_bound(task.topology, task.rule, parent, at_most=int(colors.max()) + 1)
@@ -49,6 +52,4 @@ def _candidates(task: Task, graph: Topology) -> Iterator[tuple[str, Ints]]:
 
 
 def _tree(task: Task) -> Ints | None:
-    if not task.rule.needs_tree:
-        return None
-    return choose_tree(task.topology, task.options.tree, task.roots, task.options.seed)
+    return task.tree() if task.rule.needs_tree else None

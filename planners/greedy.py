@@ -11,34 +11,36 @@ from ..topologies.topology import Ints, Topology
 _GONE = np.iinfo(np.int64).max
 
 
-def first_fit(graph: Topology, order: Iterable[int] | None = None, start: Ints | None = None) -> Ints:
+def first_fit(graph: Topology, start: Ints | None = None, order: Iterable[int] | None = None) -> Ints:
     """In the given order, or else in the order of the labels. `start` holds the colors that are fixed already."""
     colors = np.full(len(graph), UNDECIDED, dtype=np.int64) if start is None else start.copy()
     for node in range(len(graph)) if order is None else order:
-        colors[node] = _least_free(colors[graph.neighbors(node)])
+        if colors[node] == UNDECIDED:
+            colors[node] = _least_free(colors[graph.neighbors(node)])
     return colors
 
 
-def smallest_last(graph: Topology) -> Ints:
+def smallest_last(graph: Topology, start: Ints | None = None) -> Ints:
     """Take away the node with the fewest rivals left, again and again, and color in the reverse order."""
     queue, order = _Queue(graph.degrees), []
     for _ in range(len(graph)):
         order.append(queue.pop())
         queue.lower(graph.neighbors(order[-1]), 1)
-    return first_fit(graph, reversed(order))
+    return first_fit(graph, start, reversed(order))
 
 
-def dsatur(graph: Topology) -> Ints:
+def dsatur(graph: Topology, start: Ints | None = None) -> Ints:
     """Next is the node that sees the most colors, then the one with the most uncolored rivals (Brélaz)."""
     count = len(graph)
     colors = np.full(count, UNDECIDED, dtype=np.int64)
     sees: defaultdict[int, np.ndarray] = defaultdict(lambda: np.zeros(count, dtype=bool))
-    queue = _Queue(-graph.degrees)
+    fixed = colors.copy() if start is None else start
+    queue = _Queue(np.where(fixed == UNDECIDED, -graph.degrees, np.int64(-count * (count + 1))))
     for _ in range(count):
         node = queue.pop()
         rivals = graph.neighbors(node)
         taken = colors[rivals]
-        colors[node] = color = _least_free(taken)
+        colors[node] = color = _least_free(taken) if fixed[node] == UNDECIDED else int(fixed[node])
         rivals = rivals[taken == UNDECIDED]
         queue.lower(rivals, np.where(sees[color][rivals], -1, count - 1))
         sees[color][rivals] = True
@@ -46,8 +48,8 @@ def dsatur(graph: Topology) -> Ints:
 
 
 def _least_free(taken: Ints) -> int:
-    # `UNDECIDED` is counted in the first bin, and the last bin stays empty.
-    return int(np.bincount(taken + 1, minlength=len(taken) + 2)[1:].argmin())
+    # `UNDECIDED` is counted in the first bin, and colors too high to be the least free one in the last.
+    return int(np.bincount(np.minimum(taken, len(taken)) + 1, minlength=len(taken) + 2)[1:].argmin())
 
 
 class _Queue:

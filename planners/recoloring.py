@@ -4,7 +4,7 @@ import numpy as np
 
 from ..schedules.schedule import UNDECIDED
 from ..topologies.topology import Ints, Topology
-from .conflicts import from_matrix
+from .conflicts import among
 from .greedy import first_fit
 
 _PASSES = 100
@@ -64,12 +64,11 @@ class _TabuSearch:
             return None
         fewer = np.full(len(graph), UNDECIDED, dtype=np.int64)
         if len(core):
-            inner = Topology([""] * len(core), graph.indptr, graph.indices)
-            found = self._search(from_matrix(inner, graph.matrix()[core][:, core]), colors[core], count)
+            found = self._search(among(graph, core), colors[core], count)
             if found is None:
                 return None
             fewer[core] = found
-        return first_fit(graph, peeled[::-1].tolist(), fewer)
+        return first_fit(graph, fewer, peeled[::-1].tolist())
 
     def _search(self, graph: Topology, colors: Ints, count: int) -> Ints | None:
         nodes = np.arange(len(graph))

@@ -34,8 +34,11 @@ class Kept:
     """The `--demand` that it was made with."""
 
 
-def read_kept(topology: Topology, source: Any, roots: Sequence[int] = ()) -> Kept:
-    """`source` is a path or a result. `roots` take the place of the file's own in their components."""
+def read_kept(topology: Topology, source: Any, roots: Sequence[int] = (), rule: str | None = None) -> Kept:
+    """`source` is a path or a result. `roots` take the place of the file's own in their components.
+
+    `rule` is the one that the user names, which excuses a file whose own is unknown or cannot apply.
+    """
     content = read_content(source)
     saved, name = match(topology, content, exactly=False), content.file.name
     parent, cells = saved.parent, saved.cells
@@ -48,8 +51,8 @@ def read_kept(topology: Topology, source: Any, roots: Sequence[int] = ()) -> Kep
         raise InputError(f'{name} gives no slot to any node of {topology.name}, such as "{topology.labels[0]}"')
     if parent is not None:
         parent = regrown(topology, _still_linked(topology, parent, roots))
-    rule = claimed_rule(topology, content) if "rule" in content.document else None
-    return Kept(name, saved.colors, parent, cells, rule, claimed_demand(content))
+    claimed = claimed_rule(topology, content, rule) if "rule" in content.document else None
+    return Kept(name, saved.colors, parent, cells, claimed, claimed_demand(content))
 
 
 def _still_linked(topology: Topology, parent: Ints, roots: Sequence[int]) -> Ints:

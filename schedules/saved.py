@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -37,10 +37,16 @@ class ScheduleFlags(RuleOptions):
 OPTIONS = (*(option.name for option in fields(ScheduleFlags)), *READING)
 
 
-class Opened(NamedTuple):
+@dataclass(frozen=True)
+class Opened:
     schedule: Schedule
     document: dict[str, Any]
     """Every key of a JSON file, unchecked."""
+    seed: int = 0
+    """The one that is given, or else the file's own."""
+
+    def __iter__(self) -> Any:
+        return iter((self.schedule, self.document))
 
     @property
     def method(self) -> str:
@@ -105,13 +111,13 @@ def _open(topology: Topology, content: Content, flags: ScheduleFlags, uses_tree:
         )
     parent = _tree(topology, saved, flags, rule, name)
     if saved.cells is None:
-        return Opened(Schedule(topology, saved.colors, rule, parent, saved.absent), saved.document)
+        return Opened(Schedule(topology, saved.colors, rule, parent, saved.absent), saved.document, flags.seed)
     assert parent is not None
     demand, undecided = saved_demands(planned, content, flags.demand), np.flatnonzero(saved.colors == UNDECIDED)
     timetable = Schedule.of_cells(topology, saved.cells, rule, parent, demand, saved.absent, undecided)
     if type(slots := saved.document.get("slots")) is int and slots != timetable.slots:
         log.warning(f"{name} says that it has {slots:,} slots, but its cells span {timetable.slots:,}, which counts")
-    return Opened(timetable, saved.document)
+    return Opened(timetable, saved.document, flags.seed)
 
 
 def _rule(topology: Topology, content: Content, flags: ScheduleFlags) -> Rule:

@@ -13,7 +13,7 @@ from ...files.json_files import json_label, parse_json
 from ...files.tables import Table
 from ...files.text import TextFile, quoted
 from ...topologies.columns import network_table
-from ...topologies.formats import graphml
+from ...topologies.formats.graphs import graphml
 from ...topologies.node_maps import Entry, table_entries
 from ...topologies.topology import label_of
 from ..result import FORMAT, Result

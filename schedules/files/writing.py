@@ -8,7 +8,7 @@ from typing import Any
 from ...files.cells import as_cell
 from ...files.errors import InputError, log
 from ...files.output import check_writable, write_lines
-from ...topologies.formats import graphml
+from ...topologies.formats.graphs import graphml
 from ..c_header import c_header
 from ..result import Result
 from ..schedule import UNDECIDED

@@ -1,56 +1,59 @@
 """`slotweave plan`: schedule a network with a centralized method."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 from typing import Annotated
 
 import typer
 
 from ..terminal.console import print_json, working
-from . import flags, rule_flags
+from . import flags
 
-Method = Annotated[
-    str,
-    flags.option(
-        "--method",
-        "NAME",
-        "best (default), first-fit, smallest-last, dsatur, twice-degree, strip, orchid, irco, cells.",
-    ),
-]
+
+@dataclass(frozen=True)
+class Method(flags.Group):
+    heading = "Method"
+
+    method: Annotated[
+        str | None,
+        flags.option(
+            "--method",
+            "NAME",
+            "best (default), first-fit, smallest-last, dsatur, twice-degree, strip, orchid, irco, cells; "
+            "or convergecast, for a timetable.",
+        ),
+    ] = None
+    keep: flags.Keep = None
+    routing: Annotated[str | None, flags.option("--routing", "NAME", "For irco: shortest (default) or greedy.")] = None
+    cell: Annotated[
+        float | None, flags.option("--cell", "WIDTH", "For cells: their width (default: range / sqrt 5).")
+    ] = None
+
+
 RuleName = Annotated[
-    str | None, flags.option("--rule", "NAME", "For the first four methods: strict (default), pseudo or interference.")
+    str | None,
+    flags.option(
+        "--rule", "NAME", "For the first four methods: strict (default), pseudo, measured or interference.", "Rule"
+    ),
 ]
 Roots = Annotated[
     list[str] | None,
-    flags.option("--root", "NODE", "The root of the tree. Repeat it for several sinks of orchid or cells."),
+    flags.option(
+        "--root", "NODE", "The sink of its component. Repeat it for others, or for more of orchid or cells.", "Rule"
+    ),
 ]
-Routing = Annotated[str | None, flags.option("--routing", "NAME", "For irco: shortest (default) or greedy.")]
-Cell = Annotated[float | None, flags.option("--cell", "WIDTH", "For cells: their width (default: range / sqrt 5).")]
-
-_ONLY_IN_JSON = ("routes", "rim", "highways", "aggregators", "representatives")
-"""Details that list nodes. A summary has no room for them."""
 
 
 def plan(
     source: flags.Source,
-    method: Method = "best",
+    *,
+    how: Method,
     rule: RuleName = None,
-    hops: rule_flags.Hops = None,
-    tree: rule_flags.Tree = None,
     root: Roots = None,
-    rho: rule_flags.Rho = None,
-    routing: Routing = None,
-    cell: Cell = None,
-    alpha: rule_flags.Alpha = None,
-    beta: rule_flags.Beta = None,
-    noise: rule_flags.Noise = None,
-    power: rule_flags.Power = None,
-    range: flags.Range = None,
-    format: flags.Format = None,
-    min_pdr: flags.MinPdr = None,
-    site: flags.Site = None,
-    seed: flags.Seed = 0,
-    json: flags.Json = False,
+    rules: Annotated[flags.Rules, flags.Without("rule", "root")],
+    timetables: flags.Timetables,
+    network: flags.Network,
     output: flags.ScheduleOutput = None,
+    json: flags.Json = False,
 ) -> None:
     """Schedule a network with a centralized method, and check the result.
 
@@ -58,28 +61,26 @@ def plan(
     Examples:
       slotweave plan random:500,degree=10
       slotweave plan motes.csv --range 8.5 --method twice-degree --root 1 --output slots.csv
-      slotweave plan random:400 --method strip --rho 2
+      slotweave plan motes.csv --range 8.5 --method convergecast --channels 4 --output cells.json
+      slotweave plan more-motes.csv --range 8.5 --keep slots.json --output new-slots.json
+      slotweave plan trace.k7 --min-pdr 0.8 --rule measured
       slotweave plan disk:30 --range 2 --method orchid --output orchid.json
-      slotweave plan random:2000,degree=60 --method cells --alpha 3.5
     """
     from ... import planners
-    from ...files.errors import log
     from ...schedules.files import check_output, save
     from ..terminal.summary import print_summary
 
     if output is not None:
-        check_output(output, source, tree)
-    topology = flags.network(source, range, seed, format, min_pdr, site)
-    radio = {"rho": rho, "alpha": alpha, "beta": beta, "noise": noise, "power": power}
-    with working(f"Planning with {method}"):
-        routes = {"tree": tree, "root": root or None, "routing": routing, "cell": cell}
-        result = planners.plan(topology, method, rule=rule, hops=hops, seed=seed, **radio, **routes)
+        check_output(output, source, rules.tree, how.keep, timetable=how.method == "convergecast")
+    topology = network.load(source)
+    with working(f"Planning {topology.name}"):
+        options = how.given | rules.given | timetables.given | {"rule": rule, "root": root or None}
+        result = planners.plan(topology, seed=network.seed or 0, **options)
     if output is not None:
-        save(result, output)
-        if "highways" in result.details and output.suffix.lower() != ".json":
-            log.warning(f"{output} holds the colors only; save a .json file to keep the routes and highways")
+        with working(f"Saving {output}"):
+            save(result, output)
     if json:
         print_json(result.to_json())
     else:
-        print_summary(replace(result, details={k: v for k, v in result.details.items() if k not in _ONLY_IN_JSON}))
+        print_summary(result)
     raise typer.Exit(0 if result.valid else 1)

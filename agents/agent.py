@@ -1,5 +1,6 @@
 """What a protocol is: a state machine with no I/O, no clock and no view of the graph."""
 
+import inspect
 import random
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,6 +8,10 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Never, Protocol, TypeVar
 
 _Message = TypeVar("_Message", bound=type)
+_Method = TypeVar("_Method", bound=Callable[..., None])
+
+Inbox = Sequence[tuple[int, Any]]
+"""A round's messages, each after its sender."""
 
 Account = str | Mapping[str, Iterable[int]] | None
 """What a node waits for: words, or the ids that still owe it each kind of message."""
@@ -140,6 +145,23 @@ def named(name: str) -> Callable[[_Message], _Message]:
         return message
 
     return rename
+
+
+def whole_inbox(method: _Method) -> _Method:
+    """Mark a method that does for a whole inbox what the same class's `receive` does for one message."""
+    vars(method)["whole_inbox"] = True
+    return method
+
+
+def inbox_handler(agent: type[Agent]) -> Callable[[Agent, Inbox], None] | None:
+    """The marked method, unless a subclass has its own `receive`. It spares the emulator a call for each message."""
+    owner = next(base for base in agent.__mro__ if "receive" in vars(base))
+    return next((each for each in vars(owner).values() if inspect.isfunction(each) and "whole_inbox" in vars(each)), None)
+
+
+def lowest_clear_bit(taken: int) -> int:
+    """The least free color, where each bit stands for a taken one."""
+    return (~taken & (taken + 1)).bit_length() - 1
 
 
 def least_free(taken: Container[int | None], start: int = 0, step: int = 1) -> int:

@@ -97,26 +97,27 @@ class DBand(Agent):
         for stepparent in self.early:
             self.send(stepparent, RptPar(None, stepparent))
         for stepchild in stepchildren:
-            self.send(stepchild, DepPut(tuple(child for child in children if order(child) < order(stepchild))))
+            its_order = order(stepchild)
+            self.send(stepchild, DepPut(tuple([child for child in children if order(child) < its_order])))
 
     def receive(self, sender: int, message: Any) -> None:
-        match message:
-            case RptCol():
-                self.pass_on(sender, message.color)
-            case PutCol() if message.node == self.id:
-                self.take(message.color)
-            case RptPar() if sender in self.place.stepchildren:
-                self.unheard.discard(sender)
-                if message.color is not None:
-                    self.avoid.append(message.color)
-            case RptPar(color=int(color)) | PutCol(color=color):
-                self.promised.discard((sender, message.node))
-                self.avoid.append(color)
-            case DepReq() | DepPut():
-                self.unheard.discard(sender)
-                self.promised.update([(sender, node) for node in message.nodes])
-            case ReqCol():
-                self.requests[sender] = message.avoid
+        kind = type(message)  # a match statement here makes a whole run 8% slower
+        if kind is RptCol:
+            self.pass_on(sender, message.color)
+        elif kind is PutCol and message.node == self.id:
+            self.take(message.color)
+        elif kind is RptPar and sender in self.place.stepchildren:
+            self.unheard.discard(sender)
+            if message.color is not None:
+                self.avoid.append(message.color)
+        elif kind is PutCol or (kind is RptPar and message.color is not None):
+            self.promised.discard((sender, message.node))
+            self.avoid.append(message.color)
+        elif kind is DepReq or kind is DepPut:
+            self.unheard.discard(sender)
+            self.promised.update([(sender, node) for node in message.nodes])
+        elif kind is ReqCol:
+            self.requests[sender] = message.avoid
 
     def take(self, color: int) -> None:
         self.decide(color)

@@ -8,7 +8,7 @@ the bitmap. So a node that drops off a list from above the floor is colored, and
 
 from typing import Any, NamedTuple
 
-from .agent import Account, named
+from .agent import Account, lowest_clear_bit, named
 from .declarations import protocol
 from .ranks import Rank, Ranked
 
@@ -93,7 +93,7 @@ class Oserena(Ranked):
             if not parent_bit:
                 return  # word that the parent is colored came by a faster path than its own
             taken |= parent_bit - 1
-        self.decide((~taken & (taken + 1)).bit_length() - 1)
+        self.decide(lowest_clear_bit(taken))
 
     def waiting_for(self) -> Account:
         if self.rank is None:

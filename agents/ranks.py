@@ -66,29 +66,37 @@ class Ranked(Agent):
 
     def start(self) -> None:
         self.score = 0
-        self.uncounted: set[int] | tuple[()] = ()
+        self.uncounted: set[int] | tuple[int, ...] = ()
+        """Who still owes a share of the score. It becomes a set only if the shares do not all come together."""
         if self.priority == "degree":
-            self.score, self.uncounted = len(self.neighbors), set(self.neighbors)
+            self.score, self.uncounted = len(self.neighbors), self.neighbors
             if self.neighbors:
                 self.broadcast(Degree(self.score))
         elif self.priority == "descendants":
             assert self.tree
-            self.score, self.uncounted = 1, set(self.tree.children)
-        self.count(self.id, 0)
+            self.score, self.uncounted = 1, self.tree.children
+        if not self.uncounted:
+            self.count({})
 
     def receive(self, sender: int, message: Any) -> None:
-        self.count(sender, message[0])
+        self.count({sender: message[0]})
 
-    def count(self, neighbor: int, amount: int) -> None:
-        """Add a neighbor's share of the score; the last share fixes the rank."""
-        if self.uncounted and neighbor in self.uncounted:
-            self.uncounted.remove(neighbor)
-            self.score += amount
-        if self.rank is None and not self.uncounted:
-            self.uncounted = ()
-            self.rank = self.under_parent(self.own_rank())
-            if self.priority == "descendants" and self.tree and self.tree.parent is not None:
-                self.send(self.tree.parent, Subtree(self.score))
+    def count(self, shares: dict[int, int]) -> None:
+        """Add some neighbors' shares of the score; the last share fixes the rank."""
+        if self.rank is not None:
+            return
+        if tuple(shares) == self.uncounted:
+            self.score += sum(shares.values())
+        else:
+            uncounted = self.uncounted = self.uncounted if isinstance(self.uncounted, set) else set(self.uncounted)
+            self.score += sum(share for neighbor, share in shares.items() if neighbor in uncounted)
+            uncounted.difference_update(shares)
+            if uncounted:
+                return
+        self.uncounted = ()
+        self.rank = self.under_parent(self.own_rank())
+        if self.priority == "descendants" and self.tree and self.tree.parent is not None:
+            self.send(self.tree.parent, Subtree(self.score))
 
     def own_rank(self) -> Rank:
         priority, tie_break = self.priority, shuffled(self.id, self.params.seed)

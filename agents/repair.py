@@ -6,13 +6,15 @@
 3. A node that sees its color on a node that outranks it gives the color up, and step 2 finds it another.
 
 Distances are capped at h, so word of a vanished node dies out. Ranks never change, so the highest node settles, then
-the next, and so on. Until the first change the colors are exactly SERENA's.
+the next, and so on. Until the first change the colors are exactly SERENA's. A node that starts with a kept color
+holds it from the first, so only step 3 moves it.
 """
 
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 from .agent import Account, least_free, named
-from .declarations import protocol
+from .declarations import known, protocol
 from .ranks import Degree, Rank, Ranked
 
 Entry = tuple[int, Rank, int | None]
@@ -27,76 +29,96 @@ class View(NamedTuple):
     """None for a node that is now too far away."""
 
 
-@protocol(rules=("strict",), rival_bytes=400)
+@protocol(rules=("strict",), rival_bytes=120)
 class RepairingSerena(Ranked):
     messages = (*Ranked.messages, View)
+    kept: int | None = known("kept")
 
     def start(self) -> None:
-        self.claim: int | None = None
-        self.offers: dict[int, dict[int, Entry]] = {}
-        """For each node, what each neighbor says of it."""
+        self.claim = self.kept
+        if self.claim is not None:
+            self.decide(self.claim)
+        self.offers: dict[int, dict[int, Entry | None]] = {neighbor: {} for neighbor in self.neighbors}
+        """What each neighbor, in order, says of each node."""
         self.view: dict[int, Entry] = {}
+        """For each node the nearest offer. Its distance is the neighbor's, so one less than ours."""
+        self.outranking: defaultdict[int | None, int] = defaultdict(int)
+        """How many of the higher nodes in view have each color, or none."""
         self.stale: set[int] = set()
         self.radii = dict.fromkeys(self.neighbors, -1)
+        self.radius: int | None = None
+        """Within this many hops the view is complete. None when it must be worked out again."""
         self.told: dict[int, Entry] = {}
         self.told_radius = -1
         self.newcomers: list[int] = []
         super().start()
 
     def link_up(self, neighbor: int) -> None:
-        self.radii[neighbor] = -1
+        self.radii[neighbor], self.radius = -1, None
+        self.offers = dict(sorted({neighbor: {}, **self.offers}.items()))
         self.newcomers.append(neighbor)
         if self.priority == "degree":
             self.send(neighbor, Degree(len(self.neighbors)))
 
     def link_down(self, neighbor: int) -> None:
         del self.radii[neighbor]
-        self.stale.update(node for node, offers in self.offers.items() if offers.pop(neighbor, None))
-        self.count(neighbor, 0)
+        self.radius = None
+        self.stale.update(self.offers.pop(neighbor))
+        self.count({neighbor: 0})
 
     def receive(self, sender: int, message: Any) -> None:
         if type(message) is not View:
             super().receive(sender, message)
             return
-        self.radii[sender] = message.radius
-        for node, entry in message.entries:
-            if node != self.id:
-                self.stale.add(node)
-                if entry:
-                    self.offers.setdefault(node, {})[sender] = entry
-                else:
-                    self.offers.get(node, {}).pop(sender, None)
+        radius, entries = message
+        if self.radii[sender] != radius:
+            self.radii[sender], self.radius = radius, None
+        offers = self.offers[sender]
+        for node, entry in entries:
+            offers[node] = entry
+            self.stale.add(node)
 
     def flush(self) -> None:
+        """A turn costs what its news costs, however large the view."""
         if self.rank is None:
             return
-        for node in self.stale:
-            self.reconsider(node)
-        radius = min(self.params.hops, 1 + min(self.radii.values(), default=self.params.hops))
-        if self.claim is not None and self.outranking(self.claim):
+        near, hops, claim = self.reconsider(), self.params.hops, self.claim
+        if regrown := self.radius is None:
+            self.radius = min(hops, 1 + min(self.radii.values(), default=hops))
+        if claim is not None and self.outranking.get(claim):
             self.claim = None
-        if self.claim is None and radius == self.params.hops and not self.outranking(None):
+        if self.claim is None and self.radius == hops and not self.outranking[None]:
             self.claim = least_free({color for _, _, color in self.view.values()})
             self.decide(self.claim)
-        self.tell(min(radius, self.params.hops - 1))
+        if near or regrown or self.claim != claim:
+            self.tell(sorted(near), max(self.told_radius, min(self.radius or 0, hops - 1)))
 
-    def reconsider(self, node: int) -> None:
-        if offers := self.offers.get(node):
-            distance, rank, color = offers[min(offers, key=lambda neighbor: (offers[neighbor][0], neighbor))]
-            self.view[node] = distance + 1, rank, color
-        else:
-            self.offers.pop(node, None)
-            self.view.pop(node, None)
+    def reconsider(self) -> list[int]:
+        """Take the nearest offer of each stale node. Returns those that the neighbors may have to be told of."""
+        near, view, rank = [], self.view, self.rank
+        self.stale.discard(self.id)
+        for node in self.stale:
+            if (old := view.pop(node, None)) and old[1] > rank:
+                self.outranking[old[2]] -= 1
+            new = self.offers[node].get(node) if node in self.offers else None
+            for offers in () if new else self.offers.values():
+                if (offer := offers.get(node)) and (new is None or offer[0] < new[0]):
+                    new = offer
+            if new:
+                view[node] = new
+                if new[1] > rank:
+                    self.outranking[new[2]] += 1
+            if node in self.told or (new and new[0] + 1 < self.params.hops):
+                near.append(node)
+        self.stale.clear()
+        return near
 
-    def outranking(self, color: int | None) -> list[int]:
-        return [node for node, entry in self.view.items() if entry[2] == color and entry[1] > self.rank]
-
-    def tell(self, radius: int) -> None:
+    def tell(self, near: list[int], radius: int) -> None:
         changes: list[tuple[int, Entry | None]] = []
-        for node in (self.id, *sorted(self.stale)):
-            entry = (0, self.rank, self.claim) if node == self.id else self.view.get(node)
-            if entry and entry[0] < self.params.hops:
-                if entry != self.told.get(node):
+        for node in (self.id, *near):
+            offer = (-1, self.rank, self.claim) if node == self.id else self.view.get(node)
+            if offer and offer[0] + 1 < self.params.hops:
+                if (entry := (offer[0] + 1, *offer[1:])) != self.told.get(node):
                     self.told[node] = entry
                     changes.append((node, entry))
             elif self.told.pop(node, None):
@@ -104,15 +126,15 @@ class RepairingSerena(Ranked):
         # The whole view goes first: a newcomer must not take the radius of a later change for a complete view.
         for neighbor in self.newcomers:
             if neighbor in self.radii:
-                self.send(neighbor, View(max(radius, self.told_radius), tuple(self.told.items())))
+                self.send(neighbor, View(radius, tuple(self.told.items())))
         if (changes or radius > self.told_radius) and self.neighbors:
-            self.broadcast(View(max(radius, self.told_radius), tuple(changes)))
-        self.told_radius = max(radius, self.told_radius)
-        self.stale.clear()
+            self.broadcast(View(radius, tuple(changes)))
+        self.told_radius = radius
         self.newcomers.clear()
 
     def waiting_for(self) -> Account:
         if self.rank is None:
             return super().waiting_for()
         behind = [neighbor for neighbor, radius in self.radii.items() if radius < self.params.hops - 1]
-        return {"VIEW": behind} if behind else {"a color": self.outranking(None)}
+        ahead = [node for node, (_, rank, color) in self.view.items() if color is None and rank > self.rank]
+        return {"VIEW": behind} if behind else {"a color": ahead}

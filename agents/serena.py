@@ -10,9 +10,10 @@ Under the strategic rule the color must also exceed the parent's. Under the pseu
 neighbors, and only nodes that could collide on a tree link are rivals. The result is always first-fit in rank order.
 """
 
+from collections import defaultdict
 from typing import Any, NamedTuple
 
-from .agent import Account, least_free, named
+from .agent import Account, Inbox, lowest_clear_bit, named, whole_inbox
 from .declarations import parameter, protocol
 from .ranks import PRIORITIES, PRIORITY_HELP, Rank, Ranked
 
@@ -36,8 +37,8 @@ class Color(NamedTuple):
     colors: Facts
 
 
-_AWAIT, _RELAY = 1, 2
-"""What a node does with another's color; it may do both."""
+_AWAIT, _RELAY, _EXCEED = 1, 2, 4
+"""What a node does with another's color; it may do several."""
 
 
 class Survey:
@@ -48,7 +49,7 @@ class Survey:
     def __init__(self) -> None:
         self.level = 0
         """The last level sent."""
-        self.heard: dict[int, dict[int, Facts]] = {}
+        self.heard: defaultdict[int, dict[int, Facts]] = defaultdict(dict)
         """By level and neighbor."""
         self.ranks: dict[int, Rank] = {}
         self.tree_links: dict[int, tuple[int, ...]] = {}
@@ -66,48 +67,56 @@ class Serena(Ranked):
         self.duties: dict[int, int] = {}
         """For each color not yet heard, by node. One dict for both duties keeps a node's state in fewer cache lines."""
         self.awaited = 0
-        self.taken: list[int] = []
-        self.least = 0
+        self.taken = 0
+        """A bit for each color that this node may not take."""
         self.news: list[tuple[int, int]] = []
         if self.params.rule == "pseudo" and self.neighbors:
             self.broadcast(TreeLinks(self.tree_neighbors()))
         super().start()
 
     def receive(self, sender: int, message: Any) -> None:
-        if self.survey is None:
-            for fact in message.colors if type(message) is Color else ():
-                if fact[0] in self.duties:
-                    self.learn(fact)
-        elif type(message) is Priority:
-            self.survey.heard.setdefault(message.level, {})[sender] = message.ranks
-        elif type(message) is Color:
-            self.survey.early_colors.append((sender, message))
-        elif type(message) is TreeLinks:
-            self.survey.tree_links[sender] = message.nodes
-        else:
-            super().receive(sender, message)
+        self.receive_all(((sender, message),))
 
-    def learn(self, fact: tuple[int, int]) -> None:
-        node, color = fact
-        duty = self.duties.pop(node)
-        if duty & _RELAY:
-            self.news.append(fact)
-        if duty & _AWAIT:
-            self.awaited -= 1
-            self.taken.append(color)
-            if self.tree and node == self.above():
-                self.least = color + 1
+    @whole_inbox
+    def receive_all(self, inbox: Inbox) -> None:
+        if self.survey is not None:
+            self.take_in(self.survey, inbox)
+            return
+        duties = self.duties
+        # This loop sees nearly every delivery of a run, and only one color in seven is news.
+        for _, message in inbox:
+            if type(message) is Color:
+                for fact in message[0]:
+                    if fact[0] in duties:
+                        duty = duties.pop(fact[0])
+                        if duty & _RELAY:
+                            self.news.append(fact)
+                        if duty & _AWAIT:
+                            self.awaited -= 1
+                            self.taken |= (2 << fact[1]) - 1 if duty & _EXCEED else 1 << fact[1]
+
+    def take_in(self, survey: Survey, inbox: Inbox) -> None:
+        shares = {}
+        for sender, message in inbox:
+            if type(message) is Priority:
+                survey.heard[message[0]][sender] = message[1]
+            elif type(message) is Color:
+                survey.early_colors.append((sender, message))
+            elif type(message) is TreeLinks:
+                survey.tree_links[sender] = message.nodes
+            else:
+                shares[sender] = message[0]
+        if shares:
+            self.count(shares)
 
     def flush(self) -> None:
         if survey := self.survey:
             if not self.spread_ranks(survey):
                 return
-            for sender, message in survey.early_colors:
-                self.receive(sender, message)
+            self.receive_all(survey.early_colors)
         if not self.awaited and self._color is None:
-            color = least_free(set(self.taken), self.least)
+            color, self.taken = lowest_clear_bit(self.taken), 0
             self.decide(color)
-            self.taken.clear()
             if self.neighbors:
                 self.news.append((self.id, color))
         if self.news:
@@ -147,6 +156,8 @@ class Serena(Ranked):
         self.duties, self.awaited = dict.fromkeys(relayed, _RELAY), len(higher)
         for node in higher:
             self.duties[node] = _AWAIT | _RELAY if node in relayed else _AWAIT
+        if self.tree and (parent := self.above()) in self.duties:
+            self.duties[parent] |= _EXCEED
 
     def tree_neighbors(self) -> tuple[int, ...]:
         assert self.tree

@@ -156,7 +156,9 @@ def whole_inbox(method: _Method) -> _Method:
 def inbox_handler(agent: type[Agent]) -> Callable[[Agent, Inbox], None] | None:
     """The marked method, unless a subclass has its own `receive`. It spares the emulator a call for each message."""
     owner = next(base for base in agent.__mro__ if "receive" in vars(base))
-    return next((each for each in vars(owner).values() if inspect.isfunction(each) and "whole_inbox" in vars(each)), None)
+    return next(
+        (each for each in vars(owner).values() if inspect.isfunction(each) and "whole_inbox" in vars(each)), None
+    )
 
 
 def lowest_clear_bit(taken: int) -> int:

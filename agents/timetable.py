@@ -13,8 +13,8 @@ class TimetableAgent(Agent):
     demand: int = known("demand")
     """The packets that this node makes in a frame."""
     channels: int = known("channels")
-    tries: int = known("tries")
-    """The cells that each packet needs on the link to the parent: 1, unless the link is measured to be lossy."""
+    tries: float = known("tries")
+    """The expected tries of a packet on the link to the parent: 1, unless the link is measured to be lossy."""
 
     def take_cells(self, cells: Iterable[tuple[int, int]]) -> None:
         """Take these (slot, channel offset) pairs, in place of any taken before. A sink takes none, to be finished.

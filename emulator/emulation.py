@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any, Self
 
 from ..agents import Agent
 from ..files.collector import rare_collections
-from ..files.errors import InputError
+from ..files.errors import InputError, in_python_words
 from ..files.output import check_writable
+from ..files.progress import working
 from ..schedules import Result
+from ..schedules.keeping import count_moved
 from ..schedules.result import judge
 from ..topologies.loading import READING, as_topology
 from ..transport.links import Data
@@ -100,6 +102,7 @@ class Emulation:
         result = await emulation.result()
     """
 
+    @in_python_words()
     def __init__(
         self, network: Any, protocol: str | type[Agent] = DEFAULT, *, trace: str | Path | None = None, **options: Any
     ) -> None:
@@ -117,7 +120,7 @@ class Emulation:
             self._scenario = replace(scenario, setting=replace(scenario.setting, tap_messages=True))
         self._classes = [cls for cls in message_classes(scenario.agent, scenario.setting) if cls is not Data]
         kinds = [cls.__name__ for cls in self._classes]
-        self._monitor = Monitor(scenario.topology, scenario.rule, scenario.parent, kinds)
+        self._monitor = Monitor(scenario.topology, scenario.rule, scenario.parent, kinds, scenario.demand)
         self._changes = list(reversed(scenario.setting.changes))
         self._next: int | None = 0
         self._stopped: str | None = None
@@ -128,6 +131,7 @@ class Emulation:
         self._shards: Fleet | _OneShard | None = None
         self._recorder: Recorder | None = None
 
+    @in_python_words()
     async def __aenter__(self) -> Self:
         async with AsyncExitStack() as resources:
             resources.enter_context(rare_collections(len(self._scenario.topology)))
@@ -158,6 +162,7 @@ class Emulation:
         agents = shard.agents if shard and self._agents is None else self._agents
         return None if agents is None else {nodes[node]: agents[node] for node in sorted(agents)}
 
+    @in_python_words()
     async def step(self) -> Step | None:
         """Run the next round in which anything happens; the first step is the start, round 0. None after the last."""
         if (shards := self._shards) is None:
@@ -189,7 +194,7 @@ class Emulation:
         assert self._shards
         monitor, scenario, status = self._monitor, self._scenario, self._shards.status
         result = judge(
-            monitor.schedule,
+            schedule := monitor.final_schedule(),
             method=scenario.method,
             seed=self._options.seed,
             parameters=scenario.parameters,
@@ -206,6 +211,7 @@ class Emulation:
                 "rejected": sum(shard.rejected for shard in status) + self._shards.rejected,
             },
             details=scenario.details | monitor.details(),
+            moved=scenario.kept and count_moved(scenario.kept, schedule),
             known=scenario.known,
             measures=self._measures,
             agents=self.agents,
@@ -281,17 +287,24 @@ class WatchedEmulation(Emulation):
         self._agents = {}
 
 
-async def arun(network: Any, protocol: str | type[Agent] = DEFAULT, **options: Any) -> Result:
+async def arun(
+    network: Any, protocol: str | type[Agent] = DEFAULT, *, progress: bool = False, **options: Any
+) -> Result:
     """`run`, on the caller's event loop."""
     async with Emulation(network, protocol, **options) as emulation:
-        return await emulation.result()
+        monitor, method = emulation._monitor, emulation._scenario.method
+        with working(f"Running {method}", len(monitor.topology), shown=progress) as task:
+            while step := await emulation.step():
+                task.text, task.done = f"Running {method}, round {step.round:,}", monitor.decided
+            return await emulation.result()
 
 
 def run(network: Any, protocol: str | type[Agent] = DEFAULT, **options: Any) -> Result:
     """Run a protocol to its end, and return the checked result.
 
     `network` is a networkx graph, a `Topology`, a path or a generator such as "grid:9x9". `protocol` is a built-in
-    name, an `Agent` class or "FILE.py:Class". The options are the flags of `slotweave run`: `hops=3`, `loss=0.3`.
+    name, an `Agent` class, "FILE.py:Class" or "package.module:Class". The options are the flags of `slotweave run`:
+    `range=8.5`, `hops=3`, `loss=0.3`, `params={"p": 0.3}`, `trace="run.trace"`. `progress=True` shows a bar.
     Bad input raises `InputError`; an invalid or stalled schedule is a result like any other.
     """
     return complete(arun(network, protocol, **options))

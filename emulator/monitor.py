@@ -1,13 +1,14 @@
 """Watches a run from outside. It hears only what shards report, and no agent ever hears from it."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..schedules.check import MAX_LISTED, Conflict, find_conflicts
+from ..schedules.check import MAX_LISTED, Conflict, find_conflicts, find_orphans
 from ..schedules.rules import Rule
-from ..schedules.schedule import UNDECIDED, Schedule
+from ..schedules.schedule import SENDER, UNDECIDED, Schedule
 from ..topologies.topology import Ints, Topology
 from ..topologies.trees import ROOT
 from .engine.reports import Report, Waits
@@ -18,13 +19,17 @@ _NAMED_DEBTORS = 5
 
 
 class Monitor:
-    def __init__(self, topology: Topology, rule: Rule, parent: Ints | None, kinds: Sequence[str]) -> None:
-        self.topology, self.rule, self.kinds = topology, rule, kinds
+    def __init__(
+        self, topology: Topology, rule: Rule, parent: Ints | None, kinds: Sequence[str], demand: Ints | None = None
+    ) -> None:
+        """A timetable needs the `demand` of each node."""
+        self.topology, self.rule, self.kinds, self.demand = topology, rule, kinds, demand
         self.parent = None if parent is None else np.where(parent == np.arange(len(parent)), ROOT, parent)
         self.colors = np.full(len(topology), UNDECIDED, dtype=np.int64)
         self.absent: set[int] = set()
         self.conflicts: dict[tuple[int, int], Conflict] = {}
         """Those that stand now."""
+        self.orphans: list[int] = []
         self.round = self.decided = self.deliveries = self.bytes = self.largest = 0
         self.rounds = 1
         """The round of the last decision."""
@@ -35,13 +40,15 @@ class Monitor:
         self.fruitless_rounds = 0
         """Busy rounds since a node last went from no color to a color, or an event happened."""
         self.counts = [0] * len(kinds)
+        self._rows = np.empty((0, 4), dtype=np.int64)
         self._recovery: _Recovery | None = None
         self._added: set[Link] = set()
         self._removed: set[Link] = set()
 
     @property
     def schedule(self) -> Schedule:
-        return Schedule(self.topology, self.colors, self.rule, self.parent, frozenset(self.absent))
+        cells = self._rows if self.rule.has_cells else None
+        return Schedule(self.topology, self.colors, self.rule, self.parent, frozenset(self.absent), cells, self.demand)
 
     @property
     def by_type(self) -> dict[str, int]:
@@ -56,12 +63,12 @@ class Monitor:
 
     @property
     def sound(self) -> bool:
-        return self.finished and not self.conflicts
+        return self.finished and not (self.conflicts or self.orphans)
 
     def observe(self, reports: Sequence[Report], change: Change | None) -> dict[int, int]:
         """Take in one round. Returns its decisions."""
         before, self.round = self.round, max(report.round for report in reports)
-        if self._recovery and self.conflicts:
+        if self._recovery and (self.conflicts or self.orphans):
             self._recovery.invalid_rounds += self.round - before
         altered = change is not None and change.alters_network
         if change and altered:
@@ -77,7 +84,10 @@ class Monitor:
                 self.parent[list(children)] = parents
         self.fruitless_rounds = 0 if change else self.fruitless_rounds + 1
         cells = {node: taken for report in reports for node, taken in report.cells if self.cells.get(node) != taken}
-        self.cells |= cells
+        if cells:
+            self._take_cells(cells)
+        if altered or (self._removed and any(report.parents for report in reports)):
+            self.orphans = find_orphans(self.schedule)
         news = {node: color for node, color in decisions.items() if self.colors[node] != color or node in cells}
         self.last_recolored = self.round if news else self.last_recolored
         self.calm_since = self.round if news or change else self.calm_since
@@ -86,6 +96,13 @@ class Monitor:
         if self._recovery:
             self._recovery.observe(self.round, decisions, sound=self.sound)
         return decisions
+
+    def final_schedule(self) -> Schedule:
+        """With a timetable's cells in order."""
+        schedule = self.schedule
+        return (
+            schedule if schedule.cells is None else replace(schedule, cells=self._rows[np.lexsort(self._rows.T[::-1])])
+        )
 
     def dated(self, conflicts: Iterable[Conflict]) -> list[Conflict]:
         """Each with the round in which it first appeared."""
@@ -99,7 +116,7 @@ class Monitor:
         """What events did, as keys of the result."""
         labels = self.topology.labels
         edits = {"links_added": self._added, "links_removed": self._removed}
-        return (self._recovery.details(bool(self.conflicts)) if self._recovery else {}) | {
+        return (self._recovery.details(bool(self.conflicts or self.orphans)) if self._recovery else {}) | {
             key: [[labels[a], labels[b]] for a, b in sorted(links)] for key, links in edits.items() if links
         }
 
@@ -137,9 +154,19 @@ class Monitor:
                 (undone.remove if link in undone else done.add)(link)
         self.topology = self.topology.edited(change.down, change.up)
         self.colors[list(change.stop)] = UNDECIDED
-        self.cells = {node: taken for node, taken in self.cells.items() if node not in change.stop}
+        self._take_cells({node: () for node in change.stop if node in self.cells})
         self.decided = int((self.colors != UNDECIDED).sum())
         self.absent = self.absent.union(change.stop).difference(change.start)
+
+    def _take_cells(self, cells: dict[int, Sequence[tuple[int, int]]]) -> None:
+        replaced = [node for node in cells if self.cells.get(node)]
+        rows = [self._rows[~np.isin(self._rows[:, SENDER], replaced)] if replaced else self._rows]
+        for node, taken in sorted(cells.items()):
+            assert self.parent is not None
+            link = np.broadcast_to((node, self.parent[node]), (len(taken), 2))
+            rows.append(np.hstack((np.array(taken, dtype=np.int64).reshape(-1, 2), link)))
+        self._rows = np.vstack(rows)
+        self.cells |= cells
 
     def _check(self, decisions: dict[int, int], everywhere: bool) -> None:
         nodes = np.array(sorted(decisions), dtype=np.int64)

@@ -77,7 +77,7 @@ def test_no_source_file_passes_350_lines():
         "emulator": "AgentError Emulation ShardError arun run",
         "files": "",
         "planners": "plan",
-        "schedules": "Playback Result play save",
+        "schedules": "Playback Result play save verify",
         "topologies": "InputError Topology from_networkx load to_networkx",
         "tools": "",
         "transport": "",

@@ -22,7 +22,14 @@ class Draft:
     """It is the `Setup` of `agents.declarations`."""
 
     def __init__(
-        self, topology: Topology, method: str, declaration: Declaration, rule: Rule, options: Options, changing: bool
+        self,
+        topology: Topology,
+        method: str,
+        declaration: Declaration,
+        rule: Rule,
+        options: Options,
+        changing: bool,
+        kept_tree: Ints | None,
     ) -> None:
         self.rule, self.hops, self.changing, self.agent = rule.name, rule.hops, changing, declaration.agent
         self.params = parameter_values(method, declaration, options.params or {}, options.spelled)
@@ -31,6 +38,7 @@ class Draft:
         self.positions, self.range = topology.positions, topology.range
         self.has_tree = rule.needs_tree or declaration.needs_tree
         self._topology, self._method, self._options = topology, method, options
+        self._kept_tree = kept_tree
         traits = declaration.traits
         if traits.needs is None:
             self.has_tree |= options.tree is not None or options.root is not None
@@ -73,7 +81,7 @@ class Draft:
         topology, options = self._topology, self._options
         roots = find_roots(topology, options.root)
         if not self.floods:
-            return choose_tree(topology, options.tree, roots, options.seed)
+            return choose_tree(topology, options.tree, roots, options.seed, self._kept_tree)
         check_one_root_each(topology, roots)
         parent = np.arange(len(topology))
         parent[roots_of(topology, roots)] = ROOT

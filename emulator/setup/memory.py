@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...files.memory import NEGLIGIBLE, check_fits
-from ...schedules.hops import Strict
 from ...schedules.rules import Rule, check_conflict_count
+from ...schedules.rules.hops import Strict
 from ...topologies.topology import Topology, distinct
 from .options import Options
 

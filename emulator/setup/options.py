@@ -7,8 +7,9 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Self
 
-from ...files.errors import InputError, unknown
-from ...topologies.loading import check_seed
+from ...files.errors import Inapplicable, InputError, unknown
+from ...schedules.timetables.traffic import check_demand
+from ...topologies.loading import READING, check_seed
 from .protocols import SPELLINGS
 
 MAX_WORKERS = 256
@@ -41,7 +42,8 @@ class Options:
     seed: int = 0
     max_rounds: int | None = None
     until_stable: int | None = None
-    keep: str | Path | None = None
+    keep: Any = None
+    """A schedule file, or a result."""
     channels: int | None = None
     demand: int | None = None
     transport: str | None = None
@@ -68,7 +70,7 @@ class Options:
         names = [*(field.name for field in fields(cls) if field.name != "spelled"), *SPELLINGS]
         for name in given:
             if name not in names:
-                raise unknown("option", name, names)
+                raise unknown("option", name, [*names, *READING, "trace"])
         spelled = {name: given[name] for name in SPELLINGS if given.get(name) is not None}
         return cls(spelled=spelled, **{name: value for name, value in given.items() if name not in SPELLINGS})
 
@@ -88,6 +90,8 @@ class Options:
                     raise InputError(f"{flag(name)} must be a probability from 0 to 1, not {value!r}")
                 object.__setattr__(self, name, float(value))
         self.delays()
+        if self.demand is not None:
+            check_demand(self.demand)
         self._check_params()
         if self.timeout is not None and not (isinstance(self.timeout, Real) and 1 <= float(self.timeout) <= 10**7):
             raise InputError(f"--timeout must be from 1 to 10,000,000 seconds, not {self.timeout!r}")
@@ -126,4 +130,4 @@ class Options:
     def refuse(self, *names: str, because: str) -> None:
         for name in names:
             if (value := getattr(self, name)) is not None and value is not False:
-                raise InputError(f"{flag(name)} does not apply {because}")
+                raise Inapplicable(f"{flag(name)} does not apply {because}", name)

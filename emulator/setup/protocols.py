@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...agents import Agent
+from ...agents.cascade import Cascade
 from ...agents.dband import DBand
 from ...agents.declarations import Declaration, declared
 from ...agents.drand import Drand
@@ -19,8 +20,11 @@ PROTOCOLS: dict[str, Declaration] = {
     "vcm": declared(Vcm),
     "oserena": declared(Oserena),
     "drand": declared(Drand),
+    "cascade": declared(Cascade),
 }
 DEFAULT = next(iter(PROTOCOLS))
+VARIANTS = {"serena": ({"priority": "peel"},)}
+"""Settings that `compare` shows beside a protocol's defaults."""
 
 SPELLINGS = ("priority", "refine", "bands")
 """Parameters that also have a flag, a keyword, a key in a result's `parameters` and a field of `Params`."""

@@ -1,20 +1,22 @@
 """Settle a run before it starts: fill in the defaults, and refuse what cannot apply."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from ...agents import Agent, Params
 from ...agents.declarations import Declaration, declared
 from ...agents.lattice import check_reach as check_reach
 from ...files.errors import InputError, log
-from ...schedules.choices import recorded
+from ...schedules.choices import find_roots, recorded
+from ...schedules.keeping import Kept, read_kept
 from ...schedules.rules import Rule
 from ...topologies.topology import Floats, Ints, Topology, label_of
 from ...transport.faults import Faults
 from .draft import Draft
 from .events import Change, changes_of, read_events
-from .facts import facts_for
+from .facts import check_keeps, demand_for, facts_for, facts_of_run
 from .memory import check_memory
 from .options import Options
 from .programs import Program, Script, checked, repairs
@@ -58,6 +60,9 @@ class Scenario:
     parameters: dict[str, Any]
     details: dict[str, Any]
     stages: int = 1
+    demand: Ints | None = None
+    """For a timetable: the packets that each node makes in a frame."""
+    kept: Kept | None = None
 
     @property
     def patience(self) -> int:
@@ -69,11 +74,12 @@ class Scenario:
 
 def prepare(topology: Topology, protocol: str | type[Agent] | Script, options: Options) -> Scenario:
     method, declaration, script = find_protocol(protocol)
-    rule = _rule(method, declaration, options)
+    kept = None if options.keep is None else read_kept(topology, options.keep, find_roots(topology, options.root))
+    rule = _rule(method, declaration, options, kept)
     events = [] if options.events is None else read_events(topology, options.events)
     changes = tuple(changes_of(topology, events))
-    changing = options.keep is not None or any(change.alters_network for change in changes)
-    draft = Draft(topology, method, declaration, rule, options, changing)
+    changing = kept is not None or any(change.alters_network for change in changes)
+    draft = Draft(topology, method, declaration, rule, options, changing, kept and kept.parent)
     parent = draft.tree if draft.has_tree else None
 
     program = Program(_source(script, declaration.agent, checked(draft.agent)), draft.floods)
@@ -82,8 +88,10 @@ def prepare(topology: Topology, protocol: str | type[Agent] | Script, options: O
     if not repairs(agent) and any(change.alters_network and change.round for change in changes):
         log.warning("%s cannot repair with these options: the monitor reports what the events do to it", method)
     check_memory(topology, method, rule.hops, running.traits.rival_bytes, options)
-    of_run: dict[str, Callable[[], Any]] = {"kept": lambda: None}
-    facts = facts_for(running, topology, of_run)
+    if kept:
+        check_keeps(method, running, rule, kept)
+    demand = demand_for(topology, rule, None if draft.floods else parent, options.demand or (kept and kept.demand))
+    facts = facts_for(running, topology, facts_of_run(topology, rule, draft, demand, kept))
     values = {name: draft.params.get(name, each.default) for name, each in running.parameters.items()}
 
     faults = Faults(options.seed, options.delays(), options.loss or 0, options.duplicate or 0, options.reorder or 0)
@@ -105,8 +113,11 @@ def prepare(topology: Topology, protocol: str | type[Agent] | Script, options: O
     parameters = _parameters(method, draft, options) | {
         "protocol": f"{script.path}:{script.class_name}" if script else method,
         "events": [event.as_table(topology) for event in events] or None,
+        "channels": rule.channels if rule.has_cells else None,
+        "demand": options.demand or (kept and kept.demand),
+        "keep": str(options.keep) if isinstance(options.keep, str | Path) else None,
     }
-    known = [each.what for each in running.knowns.values() if each.what != "kept" or options.keep is not None]
+    known = [each.what for each in running.knowns.values() if each.what != "kept" or kept]
     return Scenario(
         method,
         topology,
@@ -120,17 +131,23 @@ def prepare(topology: Topology, protocol: str | type[Agent] | Script, options: O
         parameters={name: value for name, value in parameters.items() if value is not None},
         details=draft.details,
         stages=draft.stages,
+        demand=demand,
+        kept=kept,
     )
 
 
-def _rule(method: str, declaration: Declaration, options: Options) -> Rule:
+def _rule(method: str, declaration: Declaration, options: Options, kept: Kept | None) -> Rule:
     rules, fixed = declaration.rules, declaration.traits.hops
     if fixed is not None and options.hops != fixed:
         options.refuse("hops", because=f"to {method}, which always works over {fixed} hop{'s' * (fixed > 1)}")
-    rule = Rule(rules[0] if options.rule is None else options.rule, options.hops or fixed or 2)
-    if rule.name not in rules:
-        raise InputError(f"--rule {rule.name} does not apply to {method}, which runs under {', '.join(rules)}")
-    return rule
+    name = Rule(rules[0] if options.rule is None else options.rule).name
+    if name not in rules:
+        raise InputError(f"--rule {name} does not apply to {method}, which runs under {', '.join(rules)}")
+    usual = kept.rule if kept and kept.rule and kept.rule.name == name else Rule(name)
+    if not usual.has_cells:
+        options.refuse("channels", "demand", because=f"to {method} under the {name} rule, which is not for timetables")
+    channels = usual.channels if options.channels is None else options.channels
+    return Rule(name, options.hops or fixed or usual.hops, channels=channels)
 
 
 def _source(script: Script | None, named: type[Agent], chosen: type[Agent]) -> Script | type[Agent]:

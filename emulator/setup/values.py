@@ -11,7 +11,7 @@ import numpy as np
 
 from ...agents import Agent
 from ...agents.declarations import Declaration, Parameter
-from ...files.errors import InputError, unknown
+from ...files.errors import Inapplicable, InputError, unknown
 
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 _NOUNS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
@@ -120,8 +120,8 @@ def parameter_values(
         heading = f"The parameters of {method}:" if lines else f"{method} declares no parameters."
         return ParameterError("\n".join([str(cause).replace("\n", "\\n"), heading, *lines]))
 
-    for name in spelled.keys() - parameters.keys():
-        raise InputError(f"--{name} does not apply to {method}")
+    for name in sorted(spelled.keys() - parameters.keys()):
+        raise Inapplicable(f"--{name} does not apply to {method}", name)
     for name in given:
         if name not in parameters:
             raise refusal(unknown("parameter", name, parameters) if parameters else f'unknown parameter "{name}"')

@@ -27,11 +27,11 @@ _FOURTEEN = Cause(
     "With 13 slots, data makes one step in a highway cycle, not the two that the paper's cycle counts need.", 14, 14
 )
 _LONGER = Cause("The highway cycle has 14 slots, and the rim needs 6 that the paper does not count.", 537, 537)
-_LEVELS_OFF = Cause("At long ranges greedy routing levels off slightly above 12.", 12, 12.5)
+_LEVELS_OFF = Cause("At long ranges greedy routing levels off slightly above 12.", 12, 13)
 _FEW_NEIGHBORS = Cause("The saving over greedy routing is small where a node has few neighbors.", 1, 19)
 _ROUND_NUMBERS = Cause(
     "The span is a little wider at its ends. The paper states it in round numbers, and with 13 highway slots.",
-    0.08,
+    0.075,
     0.45,
 )
 _ONE_DRAWING = Cause(

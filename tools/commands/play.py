@@ -1,11 +1,13 @@
-"""`slotweave play`: send traffic over a schedule, slot by slot."""
+"""`slotweave play`: send traffic over a schedule or a timetable, slot by slot."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..terminal.console import print_json, working
-from . import flags, rule_flags
+from . import flags
 
 if TYPE_CHECKING:
     from ...schedules.playback import Playback
@@ -13,56 +15,80 @@ if TYPE_CHECKING:
 Traffic = Annotated[
     str,
     flags.option(
-        "--traffic", "KIND", "beacon (default): everyone broadcasts once. gather: all readings travel to the root."
+        "--traffic",
+        "KIND",
+        "beacon (default): every slot or cell is used once. gather: one reading from each node travels to the root. "
+        "periodic: readings keep coming, and wait in queues.",
+        "Traffic",
     ),
 ]
 
 
+@dataclass(frozen=True)
+class Periodic(flags.Group):
+    heading = "Periodic traffic"
+
+    period: Annotated[
+        float | None,
+        flags.option("--period", "SECONDS", "Each node makes a packet, or its demand, this often (default 10)."),
+    ] = None
+    duration: Annotated[
+        float | None,
+        flags.option("--duration", "SECONDS", "Make packets for this long (default: 100 periods, and at least 600)."),
+    ] = None
+    queue: Annotated[int | None, flags.option("--queue", "N", "The packets that a node can hold (default 16).")] = None
+    retries: Annotated[int | None, flags.option("--retries", "N", "Tries after a packet's first (default 7).")] = None
+
+
 def play(
     source: flags.Source,
-    schedule: rule_flags.ScheduleFile,
+    schedule: flags.ScheduleFile,
+    *,
     traffic: Traffic = "beacon",
-    rule: rule_flags.RuleName = None,
-    tree: rule_flags.Tree = None,
-    root: rule_flags.Roots = None,
-    rho: rule_flags.Rho = None,
-    alpha: rule_flags.Alpha = None,
-    beta: rule_flags.Beta = None,
-    noise: rule_flags.Noise = None,
-    power: rule_flags.Power = None,
-    range: flags.Range = None,
-    format: flags.Format = None,
-    min_pdr: flags.MinPdr = None,
-    site: flags.Site = None,
-    seed: flags.Seed = 0,
+    periodic: Periodic,
+    rules: Annotated[flags.Rules, flags.Without("hops")],
+    timetables: flags.Timetables,
+    network: flags.Network,
     json: flags.Json = False,
 ) -> None:
-    """Send traffic over a schedule, and measure delivery, delay and energy.
+    """Send traffic over a schedule or a timetable, and measure delivery, delay and energy.
 
-    Transmissions in one slot collide as the schedule's rule has it: by links, by --rho, or by SINR. The exit status is
-    1 if a packet is lost, other than a beacon off the tree of a pseudo-schedule.
+    Transmissions in one slot collide as the rule has it: by links, as measured, by --rho, or by SINR. The exit status
+    is 1 if a packet is lost, other than a beacon off the tree of a pseudo-schedule.
 
     \b
     Examples:
       slotweave play grid:20x20 slots.json
       slotweave play grid:20x20 slots.json --rho 2
-      slotweave play disk:30 orchid.json --range 2 --traffic gather
+      slotweave play disk:30 orchid.json --traffic gather
+      slotweave play motes.csv cells.json --traffic periodic --period 2
     """
-    from ...schedules.playback import PlayOptions, play_schedule
-    from ...schedules.saved import ScheduleFlags, open_schedule
+    from dataclasses import replace
 
-    topology = flags.network(source, range, seed, format, min_pdr, site)
-    with working(f"Playing {schedule}"):
-        opened = open_schedule(topology, schedule, ScheduleFlags(rule))
-        radio = rule if rule in ("interference", "sinr") else None
-        options = PlayOptions(radio, None, rho, alpha, beta, noise, power, tree, root, seed)
-        played = play_schedule(*opened, traffic, options, str(schedule))
-    off_tree = opened.schedule.rule.name == "pseudo" and played.tree_collisions == 0
-    sound = played.sent - played.delivered == (played.collisions if off_tree else 0)
+    from ...files.errors import log
+    from ...schedules.check import find_conflicts
+    from ...schedules.playback import PlayOptions, play_schedule
+    from ...schedules.saved import open_saved
+
+    # A radio's flags choose the radio alone: the schedule keeps its own rule, and so the order of its slots.
+    radio = rules.rule if rules.rule in ("interference", "sinr") else None
+    options = PlayOptions(**rules.given | {"rule": radio}, **periodic.given)
+    options.check(traffic)
+    tree = {"tree": rules.tree, "root": rules.root} if rules.rule in ("pseudo", "strategic") else {}
+    with working(f"Playing {schedule}") as task:
+        opened = open_saved(source, schedule, rule=rules.rule, **tree, **timetables.given, **network.given)
+        played = play_schedule(
+            opened.schedule, opened.document, traffic, replace(options, seed=opened.seed), str(schedule), task
+        )
+        rule = opened.schedule.rule
+        off_tree = rule.name == "pseudo" and played.tree_collisions == 0
+        sound = played.sent - played.delivered == (played.collisions if off_tree else 0)
+        if sound and find_conflicts(opened.schedule):
+            log.warning(f"{schedule} is INVALID ({rule}), though this traffic did not show it; verify says why")
     if json:
         print_json(played.to_json())
     else:
-        _print(played, sound, f"{schedule} on {topology.name}")
+        _print(played, sound, f"{schedule} on {opened.schedule.topology.name}")
     raise typer.Exit(0 if sound else 1)
 
 
@@ -72,13 +98,39 @@ def _print(played: "Playback", sound: bool, subject: str) -> None:
     from ..terminal.summary import count, print_rows
 
     packets = count(played.sent, "reading" if played.traffic == "gather" else "packet")
+    # Rounded down, so that only a delivery of everything reads 100%.
+    share = f" ({1000 * played.delivered // played.sent / 10:g}%)" if played.period and played.sent else ""
+    sinks = f", to {played.sinks:,} sinks" if played.sinks else ""
+    delivered = Text(f"{played.delivered:,} of {packets}{share}{sinks}", "bold green" if sound else "bold red")
     on_tree = "" if played.tree_collisions is None else f" ({played.tree_collisions:,} on tree links)"
-    rows = {
-        "delivered": Text(f"{played.delivered:,} of {packets}", "bold green" if sound else "bold red"),
-        "collisions": f"{played.collisions:,}{on_tree}",
-        "delay": f"mean {played.mean_delay:,.1f}, most {count(played.max_delay, 'slot')}",
-        "cycles": f"{played.cycles:,} of {count(played.frame, 'slot')}",
-        "energy": f"{count(played.energy, 'awake slot')}, {count(played.transmissions, 'transmission')}",
-        "radio": played.radio,
-    }
-    print_rows(played.traffic, f" over {subject}", list(rows.items()))
+    rows = [("delivered", delivered), ("collisions", f"{played.collisions:,}{on_tree}")]
+    if played.dead_links:
+        rows.append(("dead links", f"the network lacks {count(played.dead_links, 'link')} of the tree"))
+    if played.missing_cells:
+        rows.append(("missing cells", f"{played.missing_cells:,}, for the packets of one frame"))
+    rows += _periodic_rows(played) if played.period else _rows(played)
+    print_rows(played.traffic, f" over {subject}", [*rows, ("radio", played.radio)])
+
+
+def _rows(played: "Playback") -> Iterator[tuple[str, str]]:
+    from ..terminal.summary import count
+
+    yield "delay", f"mean {played.mean_delay:,.1f}, most {count(played.max_delay, 'slot')}"
+    yield "cycles", f"{played.cycles:,} of {count(played.frame, 'slot')}"
+    yield "energy", f"{count(played.energy, 'awake slot')}, {count(played.transmissions, 'transmission')}"
+
+
+def _periodic_rows(played: "Playback") -> Iterator[tuple[str, str]]:
+    causes = {"queue": "at full queues", "retries": "out of retries", "no_cell": "at nodes with no cell"}
+    if lost := [f"{number:,} {causes[cause]}" for cause, number in (played.lost or {}).items() if number]:
+        yield "lost", ", ".join(lost)
+    if played.delivered:
+        yield "latency", f"mean {played.mean_latency:,.3f} s, most {played.max_latency:,.2f} s"
+    yield "peak queue", f"{played.peak_queue:,} of {played.queue:,}"
+    busiest = f"the busiest node, {played.busiest}, has {played.busiest_duty_cycle:.2%}"
+    yield "duty cycle", f"mean {played.duty_cycle:.2%}; {busiest}"
+    if played.load:
+        overloaded = ": OVERLOADED" * (played.load > 1)
+        yield "load", f"node {played.bottleneck} needs {played.load:,.0%} of its cells{overloaded}"
+    yield "traffic", f"every {played.period:,g} s for {played.duration:,g} s, retries {played.retries}"
+    yield "frame", f"{played.frame:,} x 10 ms"

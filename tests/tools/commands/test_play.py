@@ -34,5 +34,32 @@ def test_the_radio_is_that_of_the_files_rule(slotweave):
 
 def test_routes_over_missing_links_are_refused(slotweave):
     slotweave("plan", "disk:8", "--range", 2, "--method", "orchid", "--output", "a.json")
-    outcome = slotweave("play", "disk:8", "a.json", "--traffic", "gather")
+    outcome = slotweave("play", "disk:8", "a.json", "--traffic", "gather", "--range", 1)
     assert outcome.status == 2 and "is --range that of the plan?" in outcome.err
+
+
+def test_readings_stop_at_a_link_that_an_event_took_down(slotweave):
+    Path("events.toml").write_text("[[event]]\nround = 100\nlink-down = [1, 2]\n")
+    slotweave("run", "path:5", "--protocol", "dband", "--events", "events.toml", "--output", "a.json")
+    outcome = slotweave("play", "path:5", "a.json", "--traffic", "gather")
+    assert outcome.status == 1 and "1 of 4 readings" in outcome.out and "lacks 1 link" in outcome.out
+    assert slotweave("play", "path:5", "a.json").status == 1
+
+
+def test_the_network_is_read_as_the_file_remembers(slotweave):
+    slotweave("plan", NETWORK, "--seed", 3, "--output", "a.json")
+    assert [slotweave("play", NETWORK, "a.json", *flags).status for flags in ([], ["--seed", 4])] == [0, 1]
+
+
+def test_periodic_traffic_names_the_node_that_cannot_keep_up(slotweave):
+    Path("slots.csv").write_text("node,slot\n0,0\n1,1\n2,2\n3,3\n")
+    flags = ["--traffic", "periodic", "--duration", 30, "--queue", 4, "--period"]
+    light, heavy = (slotweave("play", "path:4", "slots.csv", *flags, period) for period in (1, 0.06))
+    assert light.status == 0 and "90 of 90 packets (100%)" in light.out
+    assert heavy.status == 1 and "node 1 needs 200% of its cells: OVERLOADED" in heavy.out and "4 of 4" in heavy.out
+
+
+def test_traffic_too_light_to_show_a_conflict_gets_a_warning(slotweave):
+    Path("slots.csv").write_text("node,slot\n0,0\n1,1\n2,0\n")
+    outcome = slotweave("play", "path:3", "slots.csv", "--traffic", "gather")
+    assert outcome.status == 0 and "slots.csv is INVALID" in outcome.err

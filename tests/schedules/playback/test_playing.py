@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from slotweave.emulator import run
 from slotweave.planners import plan
 from slotweave.schedules.check import find_conflicts
-from slotweave.schedules.physical import Sinr
 from slotweave.schedules.playback import PlayOptions, play, play_schedule
 from slotweave.schedules.result import judge
 from slotweave.schedules.rules import Rule
+from slotweave.schedules.rules.physical import Sinr
 from slotweave.schedules.schedule import Schedule
 from slotweave.topologies import InputError, load
 
@@ -62,6 +62,23 @@ def test_a_node_with_no_slot_forwards_nothing_and_an_absent_one_has_no_reading()
     assert play(colored("path:3", [0, 1, -1], absent=frozenset({2})), "gather").sent == 1
 
 
+def test_a_reading_never_crosses_a_link_that_is_not_there():
+    cut = load("path:5").edited([[1, 2]], [])
+    result = judge(Schedule(cut, np.array([0, 1, 2, 0, 1]), Rule("pseudo"), np.array([-1, 0, 1, 2, 3])))
+    readings, beacons, packets = (play(result, traffic) for traffic in ("gather", "beacon", "periodic"))
+    assert (readings.delivered, readings.sent, readings.collisions, readings.dead_links) == (1, 4, 0, 1)
+    assert (beacons.delivered, beacons.sent) == (6, 8)
+    assert (packets.delivery, packets.lost["retries"], packets.collisions) == (0.25, 300, 0)
+
+
+def test_the_measured_radio_hears_what_is_too_weak_for_a_link(tmp_path):
+    links = "a,b,1 b,a,1 b,c,1 c,b,1 c,d,1 d,c,1 d,b,0.2 b,d,0"
+    (tmp_path / "links.csv").write_text("\n".join(["src,dst,pdr", *links.split()]))
+    result = colored(tmp_path / "links.csv", [0, 1, 2, 0])
+    assert (result.valid, play(result).collisions) == (True, 0)
+    assert play(result, rule="measured").collisions == result.exposed == 1
+
+
 def test_empty_slots_cost_nothing():
     assert play(colored("path:3", [0, 2_000_000_000, 7]), "gather").max_delay == 2_000_000_001
 
@@ -109,7 +126,15 @@ def test_a_schedule_can_be_tried_on_a_harsher_radio():
     [
         (["gossip"], {}, 'unknown traffic "gossip"'),
         ([], {"root": "0,0"}, "do not apply to beacons"),
-        ([], {"rho": 2, "beta": 3}, "--beta does not apply"),
+        ([], {"rho": 2, "beta": 3}, "beta= does not apply"),
+        ([], {"rule": "measured"}, "needs delivery ratios"),
+        (["gather"], {"period": 2}, 'period= applies only with traffic="periodic"'),
+        (["periodic"], {"period": 0}, "period= must be a number"),
+        (["periodic"], {"period": float("nan")}, "period= must be a number"),
+        (["periodic"], {"period": 5, "duration": 1}, "duration= must be a number of at least 5"),
+        (["periodic"], {"queue": 0}, "queue= must be a whole number"),
+        (["periodic"], {"retries": 1.5}, "retries= must be a whole number"),
+        (["periodic"], {"period": 0.01, "duration": 1e9}, "shorter duration="),
         ([], {"hops": 3}, 'unknown option "hops"'),
         (["gather"], {"root": "0,0"}, "its own routes"),
     ],

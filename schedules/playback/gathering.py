@@ -1,4 +1,4 @@
-"""Who sends to whom in which slot, when readings are gathered: up a tree, or by the cycle that ORCHID plans."""
+"""Bring one reading from every node to a sink: up a tree, or by the cycle that ORCHID plans. Nothing is sent again."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import count, pairwise
@@ -6,13 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..files.errors import InputError
-from ..topologies.topology import Ints, Topology
-from ..topologies.trees import ROOT
-from .schedule import MAX_COLOR, Schedule
+from ...files.errors import InputError
+from ...topologies.topology import Ints, Topology
+from ...topologies.trees import ROOT
+from ..schedule import MAX_COLOR, RECEIVER, SENDER, SLOT, Schedule
+from .forwarding import Forwarding
+from .frame import Frame, by_slot
+from .tally import Tally
 
 
-class Timetable(NamedTuple):
+class Itinerary(NamedTuple):
     """Readings wait in *buffers*: one for each node under its id, and one more wherever a highway passes a relay."""
 
     slots: Iterable[tuple[int, Ints]]
@@ -23,26 +26,45 @@ class Timetable(NamedTuple):
     """For each buffer, whether any hop empties it."""
 
 
-def slots_of(schedule: Schedule) -> Ints:
-    """Each node's slot. Under the strategic rule the highest color goes first, so children go before their parents."""
-    colors = schedule.colors
-    return np.where(colors >= 0, schedule.slots - 1 - colors, colors) if schedule.rule.name == "strategic" else colors
+def gather(schedule: Schedule, itinerary: Itinerary, tally: Tally) -> None:
+    """A node sends all that it holds in one packet, if it holds any. It listens in every slot in which one may come."""
+    is_sink, held = np.zeros(len(itinerary.forwards), dtype=bool), np.zeros(len(itinerary.forwards), dtype=np.int64)
+    is_sink[itinerary.sinks] = True
+    held[: len(schedule.topology)] = 1
+    held[itinerary.sinks] = held[list(schedule.absent)] = 0
+    is_sink[list(schedule.absent)] = False
+    keeps = itinerary.forwards & ~is_sink
+    tally.sent, underway = int(held.sum()), int(held[keeps].sum())
+    tally.task.total = tally.sent
+    for number, hops in itinerary.slots:
+        if not underway:
+            break
+        senders, listeners, sources, targets = hops[:, held[hops[2]] > 0]
+        clear = linked = schedule.topology.linked(senders, listeners)
+        if len(senders):
+            clear = linked & tally.radio.decodes(senders, senders, listeners)
+        tally.slot(number, senders, hops[1], linked & ~clear)
+        readings = held[sources]
+        held[sources] = 0
+        kept = clear & keeps[targets]
+        np.add.at(held, targets[kept], readings[kept])
+        underway -= int(readings[~kept].sum())
+        tally.deliver(int(readings[clear & is_sink[targets]].sum()))
+        tally.task.done = tally.sent - underway
 
 
-def by_slot(slots: Ints, columns: Ints) -> list[tuple[int, Ints]]:
-    """The columns of each slot that has any, in order. A negative slot is none."""
-    order = np.flatnonzero(slots >= 0)
-    order = order[np.argsort(slots[order], kind="stable")]
-    numbers, starts = np.unique(slots[order], return_index=True)
-    return list(zip(numbers.tolist(), np.split(columns[..., order], starts[1:], axis=-1), strict=False))
+def gather_apart(frame: Frame, tally: Tally) -> None:
+    """On a timetable readings do not merge. Each node starts with its demand, and a cell carries one packet."""
+    forwarding, sources = Forwarding(frame, tally), np.repeat(np.arange(len(frame.demand)), frame.demand)
+    forwarding.run(((0, node) for node in sources.tolist()), len(sources))
+    tally.energy = tally.transmissions + int(forwarding.listening().sum())
 
 
-def up_the_tree(schedule: Schedule, parent: Ints) -> Timetable:
+def up_the_tree(frame: Frame) -> Itinerary:
     """Every node sends to its parent, frame after frame."""
-    nodes, slots = np.arange(len(parent)), np.where(parent == ROOT, -1, slots_of(schedule))
-    frame = by_slot(slots, np.array([nodes, parent, nodes, parent]))
-    repeated = ((start + slot, hops) for start in count(0, schedule.slots) for slot, hops in frame) if frame else ()
-    return Timetable(repeated, schedule.slots, np.flatnonzero(parent == ROOT), slots >= 0)
+    once = by_slot(frame.cells[:, SLOT], frame.cells.T[[SENDER, RECEIVER] * 2])
+    repeated = ((start + slot, hops) for start in count(0, frame.length) for slot, hops in once) if once else ()
+    return Itinerary(repeated, frame.length, np.flatnonzero(frame.parent == ROOT), frame.capacity > 0)
 
 
 class Cycle(NamedTuple):
@@ -96,13 +118,13 @@ def read_cycle(topology: Topology, details: Mapping[str, Any], name: str = "the 
         number("highway_cycles", details.get("highway_cycles"), len(topology)),
     )
     hops = np.array([*cycle.routes.items(), *(hop for path, _ in highways for hop in pairwise(path))]).reshape(-1, 2)
-    if len(hops) and not (linked := topology.matrix()[hops[:, 0], hops[:, 1]]).all():
+    if len(hops) and not (linked := topology.linked(*hops.T)).all():
         a, b = (topology.labels[end] for end in hops[linked.argmin()])
         raise InputError(f'{name}: "{a}" sends to "{b}", which is not its neighbor; is --range that of the plan?')
     return cycle
 
 
-def through_the_cycle(schedule: Schedule, cycle: Cycle) -> Timetable:
+def through_the_cycle(schedule: Schedule, cycle: Cycle) -> Itinerary:
     """Rim slots, routes and highway cycles, once."""
     senders, listeners = np.array(list(cycle.routes.items()), dtype=np.int64).reshape(-1, 2).T
     slot = np.where(schedule.colors >= 0, cycle.rim_slots + schedule.colors, -1)
@@ -131,4 +153,4 @@ def through_the_cycle(schedule: Schedule, cycle: Cycle) -> Timetable:
     forwards = np.zeros(buffers, dtype=bool)
     forwards[senders[slot[senders] >= 0]] = forwards[table[3]] = True
     frame = opening + max(1, cycle.highway_cycles * cycle.highway_slots)
-    return Timetable(in_order(), frame, np.array(cycle.sinks, dtype=np.int64), forwards)
+    return Itinerary(in_order(), frame, np.array(cycle.sinks, dtype=np.int64), forwards)

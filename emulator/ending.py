@@ -15,7 +15,7 @@ def reason_to_end(monitor: Monitor, options: Options, patience: int, next_round:
             return STABLE
     if options.max_rounds is not None:
         return OVERDUE if next_round > options.max_rounds else None
-    if monitor.fruitless_rounds <= patience or events_left or (waits_for_calm and monitor.calm_since < monitor.round):
+    if monitor.fruitless_rounds <= patience or (waits_for_calm and monitor.calm_since < monitor.round):
         return None
     log.warning("%s; give --max-rounds to allow more", _chatter(monitor, options, f"{patience:,} busy rounds"))
     return OVERDUE

@@ -120,6 +120,48 @@ def dband(graph, parent, bands):
     return colors
 
 
+def cascade(graph, parent, channels, demand=None):
+    """Cells as (slot, channel, sender, receiver). Parents take turns by rank, counting slots from the end."""
+    depth, demand = depths_of(parent), demand or dict.fromkeys(graph, 1)
+    tree = nx.DiGraph([(up, node) for node, up in parent.items() if up is not None])
+    tree.add_nodes_from(graph)
+    relayed = {node: sum(demand[below] for below in nx.descendants(tree, node)) for node in graph}
+    load = {node: relayed[node] + demand[node] for node in graph}
+    ends, uplink, cells = {}, {node: [] for node in graph}, []
+    for up in sorted(graph, key=lambda node: (-load[node], depth[node], node)):
+        slot = -1
+        for packet in range(relayed[up]):
+            slot = max(slot, -1 if parent[up] is None else uplink[up][packet]) + 1
+            while True:
+                ready = [
+                    (len(uplink[child]) - load[child], child, step, channel)
+                    for child in tree[up]
+                    if len(uplink[child]) < load[child] and slot - 1 not in uplink[child][: relayed[child]]
+                    for step in range(channels)
+                    if ends.get((slot, channel := (depth[up] + step) % channels), set()).isdisjoint(
+                        [*graph[up], *graph[child]]
+                    )
+                ]
+                if ready and slot not in uplink[up]:
+                    break
+                slot += 1
+            _, child, _, channel = min(ready)
+            uplink[child].append(slot)
+            ends.setdefault((slot, channel), set()).update((child, up))
+            cells.append((slot, channel, child, up))
+    last = {}
+    for part in nx.connected_components(graph):
+        last |= dict.fromkeys(part, max((slot for node in part for slot in uplink[node]), default=0))
+    return sorted((last[child] - slot, channel, child, up) for slot, channel, child, up in cells)
+
+
+def expected_cells(result):
+    """Of a run of cascade on perfect links that did not change."""
+    schedule = result.schedule
+    demand = dict(enumerate(schedule.demand.tolist()))
+    return cascade(graph_of(schedule.topology), parents_of(result), schedule.rule.channels, demand)
+
+
 def expected_colors(result):
     """The reference colors, by node id, for a run of SERENA, OSERENA or d-band on a network that did not change."""
     topology, given = result.schedule.topology, result.parameters
@@ -141,6 +183,8 @@ def expected_colors(result):
 
 
 def matches_reference(result):
+    if result.method == "cascade":
+        return result.complete and list(map(tuple, result.schedule.cells.tolist())) == expected_cells(result)
     return result.complete and result.schedule.colors.tolist() == expected_colors(result)
 
 

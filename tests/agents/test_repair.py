@@ -1,12 +1,14 @@
 import random
 
+import networkx as nx
 import pytest
 import references
 from hypothesis import given
 from hypothesis import strategies as st
 
 from slotweave.emulator import run
-from slotweave.topologies import load
+from slotweave.schedules import save
+from slotweave.topologies import InputError, load
 
 
 def tables(events):
@@ -71,3 +73,28 @@ def test_a_protocol_that_cannot_repair_says_so_and_is_judged(caplog):
         {"nodes": ["0", "3"], "colors": [0, 0], "reason": "neighbors", "round": 50}
     ]
     assert result.details["recovery_rounds"] is None
+
+
+@pytest.mark.parametrize(("seed", "hops", "faults"), [(0, 2, {}), (1, 3, {"delay": "1:4"}), (2, 1, {"loss": 0.3})])
+def test_keeping_moves_at_most_one_node_of_each_pair_in_conflict(seed, hops, faults, tmp_path):
+    grown = nx.random_geometric_graph(50, 0.2, seed=seed)
+    old = run(grown.subgraph(range(44)), hops=hops)
+    save(old, tmp_path / "old.json")
+    grown.add_edges_from(list(nx.non_edges(grown))[::97])
+    clashing = [pair for pair in nx.power(grown, hops).edges if len({old.colors.get(n, -n) for n in pair}) == 1]
+    new = run(grown, keep=tmp_path / "old.json", **faults)
+    moved = {node for node, color in old.colors.items() if new.colors[node] != color}
+    assert new.valid and new.hops == hops and 0 < new.moved == len(moved) <= len(clashing)
+    assert moved <= {node for pair in clashing for node in pair}
+
+
+@pytest.mark.parametrize("options", [{"protocol": "dband"}, {"protocol": "cascade"}, {"refine": 2}, {"rule": "pseudo"}])
+def test_a_protocol_that_cannot_keep_says_so(options):
+    with pytest.raises(InputError, match="keep= does not apply"):
+        run("path:4", keep=run("path:3"), **options)
+
+
+@pytest.mark.parametrize("options", [{"protocol": "dband"}, {"rule": "strategic"}, {"protocol": "cascade"}])
+def test_a_cut_tree_never_counts_as_recovered(options):
+    result = run("path:5", events=[{"round": 99, "link-down": [1, 2]}], **options)
+    assert (result.valid, result.orphans, result.details["recovery_rounds"]) == (False, ["2"], None)

@@ -74,7 +74,7 @@ def test_chatter_ends_at_max_rounds(protocol):
 
 def test_chatter_ends_without_max_rounds_too(caplog):
     assert run("path:2", rogues.Chatter).stopped == "max-rounds"
-    assert "--max-rounds" in caplog.text
+    assert "max_rounds=" in caplog.text
 
 
 def test_an_exception_names_the_node_the_round_and_the_users_line():

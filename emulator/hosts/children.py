@@ -4,7 +4,8 @@ import errno
 import os
 import subprocess
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
@@ -32,11 +33,11 @@ def fate(status: int) -> str:
     return f"was killed by signal {-status}" if status < 0 else f"exited with {status}"
 
 
-def is_stopped(child: Child) -> bool | None:
-    """Whether a signal such as SIGSTOP holds it. None where the system does not tell."""
+def is_stopped(child: Child) -> bool:
+    """Whether a signal such as SIGSTOP is known to hold it."""
     with suppress(AttributeError, ChildProcessError):
         return os.waitid(os.P_PID, child.pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT) is not None
-    return None
+    return False
 
 
 def end(child: Child) -> None:
@@ -60,3 +61,24 @@ def take_pipes() -> tuple[BinaryIO, TextIO]:
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     return orders, answers
+
+
+@contextmanager
+def no_debugger() -> Iterator[None]:
+    """Where there is no terminal, an agent's `breakpoint()` fails and says what to do."""
+    before = sys.breakpointhook
+    if before is _refuse_breakpoint or os.environ.get("PYTHONBREAKPOINT"):
+        yield
+        return
+    sys.breakpointhook = _refuse_breakpoint
+    try:
+        yield
+    finally:
+        sys.breakpointhook = before
+
+
+def _refuse_breakpoint(*_: object, **__: object) -> None:
+    raise RuntimeError(
+        "breakpoint() needs the terminal, which a worker does not have: "
+        "use slotweave run without --workers and --scheduler; the same seed gives the same run"
+    )

@@ -1,163 +1,174 @@
 """One shard on each worker of a Dask cluster. Dask only starts and stops them; all else travels over UDP.
 
 A shard gets a thread and a loop of its own in the worker's process: workers cannot start child processes, and a busy
-round on the worker's own loop would make the scheduler think it dead.
+round on the worker's own loop would make the scheduler think it dead. A task holds each worker for the run, and the
+shard ends when Dask cancels that task.
 """
 
 import asyncio
 import ipaddress
 import secrets
 import socket
-import sys
 import threading
-from collections.abc import Awaitable, Callable, Sequence
+import time
+from collections.abc import Sequence
 from contextlib import suppress
-from hashlib import sha256
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
-
-from distributed import Client
 
 from ...files.errors import InputError
 from ...transport.endpoint import Address
 from ..engine.errors import ShardError
+from ..engine.shard import Shard
 from ..setup.options import MAX_WORKERS, Options
-from .launchers import LOOPBACK, WILDCARDS, bound_socket, pickled, shard_port
+from .children import no_debugger
+from .crew import GLANCE, Crew, every, is_held
+from .launchers import IN_COMPILED_CODE, LOOPBACK, WILDCARDS, bound_socket, pickled, shard_port
 from .loop import new_loop
 from .station import Orders, Station, unpickled
 
-_ANSWER_SECONDS = 8
 _FEEDING_BYTES_PER_SECOND = 1_000_000
-
-_running: dict[str, tuple[threading.Thread, Callable[[], object]]] = {}
-"""On a worker: the thread of each shard that runs here, and how to stop it."""
-
-
-def edition() -> str:
-    """What two hosts must agree on. The digest tells apart checkouts that carry the same version number."""
-    digest, here = sha256(), Path(__file__).parents[1]
-    for folder in ("agents", "emulator", "transport"):
-        for path in sorted(here.with_name(folder).rglob("*.py")):
-            digest.update(path.read_text(encoding="utf-8").encode())
-    python = "{}.{}".format(*sys.version_info)
-    return f"slotweave {version('slotweave')} ({digest.hexdigest()[:8]}) on Python {python}"
+_PORT_SECONDS = 3
+"""How long the shard of a run that has just been killed may take to free its port."""
 
 
-def _start(name: str, data: bytes, bind: str | None, port: int, dask_worker: Any) -> Address:
-    host = LOOPBACK if dask_worker.address.startswith("inproc") else dask_worker.ip
-    orders, shard = unpickled(data)
-    udp, loop = bound_socket(bind or host, port), new_loop()
+class _Tenant:
+    """On a worker: a shard in its thread."""
 
-    async def serve() -> None:
+    def __init__(self, key: str, orders: Orders, shard: Shard, udp: socket.socket, worker: Any) -> None:
+        self._station: Station | None = None
+        self._loop = new_loop()
+        self._task = self._loop.create_task(self._serve(orders, shard, udp))
+        self._thread = threading.Thread(target=self._run, args=(udp,), name=f"{key}-shard", daemon=True)
+        self._thread.start()
+        self._guard = asyncio.create_task(self._leave_with_hold(key, worker))
+
+    async def stop(self) -> None:
+        await asyncio.to_thread(self._thread.join, 0.2)
+        if self._thread.is_alive():
+            if self._station:
+                await asyncio.to_thread(self._station.abandon)
+            with suppress(RuntimeError):
+                self._loop.call_soon_threadsafe(self._task.cancel)
+            await asyncio.to_thread(self._thread.join, 1)
+
+    async def _leave_with_hold(self, key: str, worker: Any) -> None:
+        while self._thread.is_alive() and is_held(key, worker):
+            await asyncio.sleep(GLANCE)
+        await self.stop()
+        del _tenants[key]
+
+    async def _serve(self, orders: Orders, shard: Shard, udp: socket.socket) -> None:
         try:
-            await Station(orders, shard, udp).serve()
+            self._station = Station(orders, shard, udp)
+            await self._station.serve()
         finally:
             await shard.close()
 
-    def run() -> None:
+    def _run(self, udp: socket.socket) -> None:
         try:
-            with suppress(asyncio.CancelledError):
-                loop.run_until_complete(task)
+            with no_debugger(), suppress(asyncio.CancelledError):
+                self._loop.run_until_complete(self._task)
         finally:
             udp.close()
-            loop.close()
-            del _running[name]
+            self._loop.close()
 
-    task, thread = loop.create_task(serve()), threading.Thread(target=run, name=f"slotweave-{name}", daemon=True)
-    _running[name] = thread, lambda: loop.call_soon_threadsafe(task.cancel)
-    thread.start()
+
+_tenants: dict[str, _Tenant] = {}
+"""On a worker, by the key of the holding task."""
+
+
+async def _start(key: str, data: bytes, bind: str | None, port: int, dask_worker: Any) -> Address:
+    host = LOOPBACK if dask_worker.address.startswith("inproc") else dask_worker.ip
+    orders, shard = unpickled(data)
+    udp = await _vacated_socket(bind or host, port)
+    _tenants[key] = _Tenant(key, orders, shard, udp, dask_worker)
     return host, udp.getsockname()[1]
 
 
-async def _stop(name: str) -> None:
-    if running := _running.get(name):
-        thread, cancel = running
-        await asyncio.to_thread(thread.join, 0.2)
-        if thread.is_alive():
-            with suppress(RuntimeError):
-                cancel()
-            await asyncio.to_thread(thread.join, 1)
+async def _vacated_socket(host: str, port: int) -> socket.socket:
+    for _ in range(round(_PORT_SECONDS / GLANCE) if port else 0):
+        with suppress(InputError):
+            return bound_socket(host, port)
+        await asyncio.sleep(GLANCE)
+    return bound_socket(host, port)
+
+
+async def _stop(key: str) -> None:
+    if tenant := _tenants.get(key):
+        await tenant.stop()
 
 
 class Cluster:
     def __init__(self, options: Options) -> None:
-        self._options, self._run = options, secrets.token_hex(8)
-        self._client: Any = None
-        self._workers: list[str] = []
+        self._options, self._crew = options, Crew(options.scheduler, options.timeout)
+        self._keys: dict[str, str] = {}
+        """The key of the task that holds each worker."""
         self._launched: list[str] = []
+        self._host = LOOPBACK
 
     async def find_hosts(self) -> tuple[int, str]:
-        given = self._options.scheduler
-        address, security = given, None
-        if isinstance(given, Client):
-            if given.scheduler is None:
-                raise InputError("the Dask client is closed")
-            address, security = given.scheduler.address, given.security
-        try:
-            # A client of our own runs on our loop, so that every call can time out.
-            self._client = Client(
-                address, security=security, asynchronous=True, set_as_default=False, timeout=_ANSWER_SECONDS
-            )
-            await self._client
-            self._workers = sorted(await self._client.nthreads())[:MAX_WORKERS]
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
-            raise InputError(f"cannot connect to a Dask scheduler at {address}: {error}") from None
-        if not self._workers:
-            raise InputError(f"the Dask cluster at {address} has no workers")
-        await _all([self._compare(worker) for worker in self._workers])
-        return len(self._workers), self._options.bind or _facing(self._workers)
+        await self._crew.connect()
+        while not self._keys:
+            workers = (await self._crew.muster(everyone=True))[:MAX_WORKERS]
+            keys = await asyncio.gather(*map(self._engage, workers), return_exceptions=True)
+            running = await self._crew.running()  # an idle worker may have been on its way out
+            for worker, key in zip(workers, keys, strict=True):
+                if worker in running:
+                    if isinstance(key, BaseException):
+                        raise key
+                    self._keys[worker] = key
+        self._host = self._options.bind or _facing(list(self._keys))
+        return len(self._keys), self._host
 
     async def launch(self, orders: Sequence[Orders]) -> list[Address]:
-        self._launched = self._workers[: len(orders)]
-        return await _all([self._feed(worker, each) for worker, each in zip(self._launched, orders, strict=True)])
+        self._launched = list(self._keys)[: len(orders)]
+        return await every(map(self._feed, self._launched, orders))
 
     def fate(self, number: int) -> str | None:
         return None
 
-    async def close(self) -> None:
-        stops = [self._call(worker, 2, _stop, f"{self._run}-{n}") for n, worker in enumerate(self._launched)]
-        await asyncio.gather(*stops, return_exceptions=True)
-        if self._client is not None:
-            with suppress(OSError):
-                await asyncio.wait_for(self._client.close(), 2)
+    def explain_silence(self, number: int) -> str:
+        return f"it is dead, frozen or cut off, or {IN_COMPILED_CODE}"
 
-    async def _compare(self, worker: str) -> None:
-        try:
-            theirs = await self._call(worker, _ANSWER_SECONDS * 2, edition)
-        except (ImportError, AttributeError) as error:
-            theirs = f"no usable slotweave ({error})"
-        if theirs != edition():
-            raise ShardError(f"version mismatch: the worker at {worker} has {theirs}, and this host has {edition()}")
+    async def close(self) -> None:
+        stops = [self._crew.call(worker, 2, _stop, self._keys[worker]) for worker in self._launched]
+        await asyncio.gather(*stops, return_exceptions=True)
+        await self._crew.close()
+
+    async def _engage(self, worker: str) -> str:
+        """Hold a worker that runs this release. Returns the key of the task."""
+        crew, key = self._crew, f"slotweave-{secrets.token_hex(8)}"
+        hold = crew.hold(key, worker)
+        await crew.compare(worker)
+        deadline = time.monotonic() + crew.patience
+        while not await crew.call(worker, crew.patience, is_held, key):
+            if hold.done() or time.monotonic() > deadline or worker not in await crew.running():
+                raise ShardError(f"the worker at {worker} gets no task; does the scheduler have this slotweave too?")
+            await asyncio.sleep(GLANCE / 10)
+        return key
 
     async def _feed(self, worker: str, orders: Orders) -> Address:
         number, data = orders.region.number, pickled(orders)
         bind = self._options.bind if self._options.bind in WILDCARDS else None
-        seconds = 2 * _ANSWER_SECONDS + len(data) / _FEEDING_BYTES_PER_SECOND
+        seconds = self._crew.patience + len(data) / _FEEDING_BYTES_PER_SECOND
         try:
-            host, port = await self._call(
-                worker, seconds, _start, f"{self._run}-{number}", data, bind, shard_port(self._options, number)
+            host, port = await self._crew.call(
+                worker, seconds, _start, self._keys[worker], data, bind, shard_port(self._options, number)
             )
         except ShardError:
             raise
         except Exception as error:
             raise ShardError(f"shard {number} could not start on the worker at {worker}: {error}") from error
-        return host, port
-
-    async def _call(self, worker: str, seconds: float, function: Callable[..., Any], *arguments: Any) -> Any:
-        try:
-            return (await asyncio.wait_for(self._client.run(function, *arguments, workers=[worker]), seconds))[worker]
-        except OSError as error:
-            raise ShardError(f"the worker at {worker} does not answer: {error or 'it is frozen or cut off'}") from None
+        return await asyncio.to_thread(_numeric, host, self._host), port
 
 
-async def _all(calls: list[Awaitable[Any]]) -> list[Any]:
-    """Wait for every call, even after one fails, so that none is left running."""
-    outcomes = await asyncio.gather(*calls, return_exceptions=True)
-    for outcome in outcomes:
-        if isinstance(outcome, BaseException):
-            raise outcome
-    return outcomes
+def _numeric(host: str, own_host: str) -> str:
+    """A worker may go by a name. It is looked up once, here, among the addresses that our socket can send to."""
+    try:
+        family = socket.getaddrinfo(own_host, 9, type=socket.SOCK_DGRAM)[0][0]
+        return str(socket.getaddrinfo(host, 9, family, socket.SOCK_DGRAM)[0][4][0])
+    except OSError as error:
+        raise ShardError(f"cannot reach {host} from {own_host} over UDP: {error.strerror}") from None
 
 
 def _facing(workers: Sequence[str]) -> str:

@@ -2,12 +2,8 @@
 
 import asyncio
 import json
-import os
 import socket
-import subprocess
-import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Protocol
 
 from ...agents import Agent
@@ -16,11 +12,14 @@ from ...transport.endpoint import Address, open_socket
 from ..engine.errors import ShardError
 from ..engine.shard import Shard
 from ..setup.options import Options
+from .children import Child, end, fate, is_stopped, spawn
 from .station import Orders, Station
 
 _START_SECONDS = 24
 LOOPBACK = "127.0.0.1"
 WILDCARDS = {"0.0.0.0": LOOPBACK, "::": "::1"}
+IN_COMPILED_CODE = "an agent is in a long call into compiled code"
+"""Such a call may keep every other thread from running, so that nothing can name the agent."""
 
 
 class Launcher(Protocol):
@@ -34,6 +33,10 @@ class Launcher(Protocol):
 
     def fate(self, number: int) -> str | None:
         """What became of a shard, if it is known to have ended."""
+        ...
+
+    def explain_silence(self, number: int) -> str:
+        """What may have become of a shard that is no longer heard."""
         ...
 
     async def close(self) -> None: ...
@@ -87,6 +90,9 @@ class InProcess:
     def fate(self, number: int) -> str | None:
         return None
 
+    def explain_silence(self, number: int) -> str:
+        return "its datagrams do not arrive"
+
     async def close(self) -> None:
         if self._running:
             shard, task = self._running
@@ -100,37 +106,20 @@ class Processes:
 
     def __init__(self, options: Options) -> None:
         self._options, self._host = options, options.bind or LOOPBACK
-        self._workers: list[subprocess.Popen[bytes]] = []
+        self._workers: list[Child] = []
 
     async def find_hosts(self) -> tuple[int, str]:
         return self._options.workers or 1, self._host
 
     async def launch(self, orders: Sequence[Orders]) -> list[Address]:
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
         for number in range(len(orders)):
-            command = [
-                sys.executable,
-                "-P",
-                "-m",
-                f"{__package__}.worker",
-                self._host,
-                str(shard_port(self._options, number)),
-            ]
-            self._workers.append(
-                # In a process group of its own, a worker is not hit by the Ctrl-C that is meant for us.
-                subprocess.Popen(
-                    command,
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    env=environment,
-                    process_group=0 if os.name == "posix" else None,
-                )
-            )
+            self._workers.append(spawn(f"{__package__}.worker", self._host, str(shard_port(self._options, number))))
+        seconds = max(_START_SECONDS, self._options.timeout or 0) + len(orders)
         addresses = []
         for number, each in enumerate(orders):
             try:
                 briefing = asyncio.to_thread(self._brief, number, pickled(each))
-                addresses.append(await asyncio.wait_for(briefing, _START_SECONDS + len(orders)))
+                addresses.append(await asyncio.wait_for(briefing, seconds))
             except TimeoutError:
                 raise ShardError(f"shard {number} is frozen: its process did not finish starting") from None
         return addresses
@@ -153,15 +142,17 @@ class Processes:
         worker = self._workers[number]
         if (status := worker.poll()) is None:
             return None
-        return f"(process {worker.pid}) " + (
-            f"was killed by signal {-status}" if status < 0 else f"exited with {status}"
-        )
+        return f"(process {worker.pid}) {fate(status)}"
+
+    def explain_silence(self, number: int) -> str:
+        if is_stopped(worker := self._workers[number]):
+            return f"its process, {worker.pid}, has been stopped"
+        return f"its process, {worker.pid}, is cut off or short of memory, or {IN_COMPILED_CODE}"
 
     async def close(self) -> None:
         for worker in self._workers:
             worker.kill()
         for worker in self._workers:
-            worker.wait()
-            for pipe in filter(None, (worker.stdin, worker.stdout)):
-                with suppress(OSError):
-                    pipe.close()
+            assert worker.stdout
+            end(worker)
+            worker.stdout.close()

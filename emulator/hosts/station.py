@@ -18,15 +18,32 @@ from ..engine.node import Frame
 from ..engine.reports import Captured
 from ..engine.shard import Shard
 from ..setup.regions import Region
+from .watchdog import Watchdog
 
 COORDINATOR = 0xFFFF
 """The coordinator's number on the wire. Shards count from 0."""
 CONNECT_SECONDS = 6
-SILENT_SECONDS = 15
+TIMEOUT = 15
+"""The default of `--timeout`."""
 _LAUNCH_SECONDS = 120
 """The coordinator says nothing until it has fed every shard."""
 _PIECE = 128
 """Items of a long list that travel as one value, which bounds what a receiver must reassemble."""
+
+
+class Limits(NamedTuple):
+    """What `--timeout` allows, in seconds."""
+
+    call: float
+    """One call of an agent."""
+    silence: float
+    """It leaves room for a few lost heartbeats."""
+    stall: float
+    """A stream that stands still. It leaves room to try smaller datagrams."""
+
+    @classmethod
+    def of(cls, timeout: float) -> "Limits":
+        return cls(timeout, max(timeout, 3), max(timeout, 8))
 
 
 class Orders(NamedTuple):
@@ -34,6 +51,7 @@ class Orders(NamedTuple):
 
     region: Region
     key: bytes
+    limits: Limits
     outlives_silence: bool
     """Whether something other than the coordinator's silence will tell it when to quit."""
 
@@ -88,7 +106,8 @@ class Station:
         """Since the last report: the shards that were sent mail, and its earliest arrival."""
         self._captured: list[Captured] = []
         self._round = self._horizon = 0
-        self._dismissed = self._complained = False
+        self._dismissed = self._complained = self._blamed = False
+        self._watchdog, self._endpoint.on_hold_up = Watchdog(), self._watch
         if self._setting.tap_datagrams:
             self._endpoint.tap = self._capture
 
@@ -109,6 +128,12 @@ class Station:
             raise
         finally:
             self._endpoint.close()
+
+    def abandon(self) -> None:
+        """From another thread: let go of the port at once, even if an agent holds up the loop."""
+        self._dismissed = True
+        self._endpoint.abandon()
+        self._watchdog.interrupt()
 
     async def _meet(self, addresses: Sequence[Address]) -> None:
         region, peers = self._orders.region, self._endpoint.peers
@@ -158,12 +183,14 @@ class Station:
         if self._mailed and not self._setting.free_clock:
             report = report._replace(next_round=min(filter(None, (report.next_round, *self._mailed.values()))))
         self._send_pieces(COORDINATOR, ("sent",), report.sent)
-        self._send_pieces(COORDINATOR, ("captured",), self._captured)
         channels = [peer.channel for number, peer in self._endpoint.peers.items() if number != COORDINATOR]
-        udp = sum(channel.sent for channel in channels), sum(channel.resent for channel in channels)
-        mailed, self._mailed, self._captured = list(self._mailed), {}, []
-        batches = self._batches_sent, self._batches_received
-        self._tell("report", report._replace(sent=()), mailed, batches, (*udp, self._endpoint.rejected))
+        with self._endpoint.lock:
+            udp = sum(channel.sent for channel in channels), sum(channel.resent for channel in channels)
+            captured, self._captured = self._captured, []
+        self._send_pieces(COORDINATOR, ("captured",), captured)
+        mailed, self._mailed = list(self._mailed), {}
+        batches, size = (self._batches_sent, self._batches_received), self._endpoint.size
+        self._tell("report", report._replace(sent=()), mailed, batches, (*udp, self._endpoint.rejected), size)
 
     async def _answer(self, question: str, *arguments: Any) -> None:
         self._tell("answer", self._shard.answer(question, *arguments))
@@ -185,16 +212,30 @@ class Station:
         self._bell.ring()
 
     def _check(self) -> None:
-        peers = self._endpoint.peers
-        patience = SILENT_SECONDS if peers[COORDINATOR].heard else _LAUNCH_SECONDS
-        if self._dismissed or (peers[COORDINATOR].silence > patience and not self._orders.outlives_silence):
+        peers, limits = self._endpoint.peers, self._orders.limits
+        if self._dismissed:
+            raise _DismissedError
+        patience = limits.silence if peers[COORDINATOR].heard else max(limits.silence, _LAUNCH_SECONDS)
+        if peers[COORDINATOR].silence > patience and not self._orders.outlives_silence:
+            self._tell("deserted")
             raise _DismissedError
         for number, peer in peers.items():
+            if number == COORDINATOR or self._complained:
+                continue
             # A frozen shard is for the coordinator to name, so its neighbors wait a little longer.
-            limit = SILENT_SECONDS + 5 if peer.heard else CONNECT_SECONDS
-            if number != COORDINATOR and peer.silence > limit and not self._complained:
+            if peer.silence > (limits.silence + 5 if peer.heard else CONNECT_SECONDS):
                 self._complained = True
                 self._tell("unreachable", number, peer.error)
+            elif peer.channel.stalled > limits.stall:
+                self._complained = True
+                self._tell("stalled", number)
+
+    def _watch(self) -> None:
+        """On the endpoint's thread, while the loop is held up."""
+        if not self._blamed and (call := self._watchdog.overdue(self._orders.limits.call)):
+            self._blamed = True
+            self._endpoint.send(COORDINATOR, ("slow", self._round, *call))
+            self._watchdog.interrupt()
 
     def _send_pieces(self, number: int, head: tuple[Any, ...], items: Sequence[Any]) -> None:
         for start in range(0, len(items), _PIECE):

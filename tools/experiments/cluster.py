@@ -1,86 +1,174 @@
-"""Perform runs on a Dask cluster, one task for each. The files that a run names travel with it."""
+"""Perform runs on a Dask cluster, one task for each. The files and modules that a run names travel with it."""
 
 import asyncio
 import logging
+import threading
 import time
 from collections.abc import Generator, Iterable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, NamedTuple
 
 from distributed import Client, Future, KilledWorker, get_worker
 
 from ...emulator import ShardError
-from ...emulator.hosts.cluster import Cluster
-from ...emulator.hosts.launchers import LOOPBACK
+from ...emulator.hosts.children import no_debugger
+from ...emulator.hosts.crew import PAUSED, WAIT_SECONDS, Crew, edition, every, mismatch
 from ...emulator.hosts.loop import complete
-from ...emulator.setup.options import Options
+from ...emulator.hosts.station import TIMEOUT
+from ...files.errors import log
 from ...files.output import atomic
 from .runs import Outcome, Run, failure, perform
 
-_DESERTED_SECONDS = 60
-"""How long the cluster may be without workers while it replaces one that died."""
+_SURVEY_SECONDS = 2
+_users_modules = threading.Lock()
+"""On a worker: two protocols may have modules of one name, so its threads take turns."""
 
 
-def connect(address: str) -> Client:
+def connect(scheduler: Any, timeout: float | None = None) -> Client:
     """A client of a cluster that has workers, all of them running this release."""
+    crew = Crew(scheduler, timeout)
 
     async def check() -> None:
-        cluster = Cluster(Options(scheduler=address, bind=LOOPBACK))
         try:
-            await cluster.find_hosts()
+            await crew.connect()
+            await every(map(crew.compare, await crew.muster(everyone=False)))
         finally:
-            await cluster.close()
+            await crew.close()
 
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it adds a traceback to a lost connection
     complete(check())
-    return Client(address, set_as_default=False)
+    return Client(crew.address, security=crew.security, set_as_default=False)
 
 
-def on_cluster(runs: Sequence[Run], client: Client) -> Generator[tuple[int, Outcome]]:
+def on_cluster(runs: Sequence[Run], client: Client, timeout: float | None = None) -> Generator[tuple[int, Outcome]]:
     """The index and outcome of each run, as it ends."""
-    paths = {path for run in runs for path in run.files.values()}
-    contents = {path: client.submit(bytes, Path(path).read_bytes()) for path in paths}
-
-    def finished(indexes: Iterable[int]) -> Generator[tuple[int, Future]]:
-        done: SimpleQueue[Future] = SimpleQueue()
-        pending: dict[Future, int] = {}
-        for index in indexes:
-            settings, files = runs[index]
-            shipped = {name: contents[path] for name, path in files.items()}
-            future = client.submit(_perform_here, settings, files, shipped, pure=False, priority=-index)
-            pending[future] = index
-            future.add_done_callback(done.put)
-        while pending:
-            future = _next_done(done, client)
-            yield pending.pop(future), future
-
+    foreman = _Foreman(runs, client, timeout or WAIT_SECONDS)
     # Dask blames a dead worker on every task that it held, so each of those gets another chance, alone.
     suspects = []
-    for index, future in finished(range(len(runs))):
+    for index, future in foreman.finished(range(len(runs))):
         if future.status == "error" and isinstance(future.exception(), KilledWorker):
             suspects.append(index)
         else:
             yield index, _outcome(future)
     for suspect in suspects:
-        for index, future in finished([suspect]):
+        for index, future in foreman.finished([suspect]):
             yield index, _outcome(future)
 
 
-def _next_done(done: SimpleQueue[Future], client: Client) -> Future:
-    staffed = time.monotonic()
-    while time.monotonic() - staffed < _DESERTED_SECONDS:
-        try:
-            return done.get(timeout=2)
-        except Empty:
-            if client.status != "running":
-                break
+class _Seen(NamedTuple):
+    """A worker, as the scheduler sees it."""
+
+    address: str
+    is_paused: bool
+    silence: float
+    executing: list[str]
+    queued: list[str]
+
+
+def _survey(dask_scheduler: Any) -> list[tuple[Any, ...]]:
+    return [
+        (
+            worker.address,
+            worker.status.name == "paused",
+            time.time() - worker.last_seen,
+            [task.key for task in worker.executing],
+            [task.key for task in worker.processing if task not in worker.executing],
+        )
+        for worker in dask_scheduler.workers.values()
+        if worker.status.name in ("running", "paused")
+    ]
+
+
+class _Foreman:
+    """Dask waits for good on a worker that is paused or frozen. This moves its runs, or says why none can go on."""
+
+    def __init__(self, runs: Sequence[Run], client: Client, patience: float) -> None:
+        self._runs, self._client, self._patience = runs, client, patience
+        self._done: SimpleQueue[Future] = SimpleQueue()
+        self._pending: dict[Any, tuple[int, Future]] = {}
+        self._read = cache(lambda path: Path(path).read_bytes())
+        self._upload = cache(lambda path, workers: client.submit(bytes, self._read(path), **_on(workers)))
+        self._told: set[str] = set()
+
+    def finished(self, indexes: Iterable[int]) -> Generator[tuple[int, Future]]:
+        for index in indexes:
+            self._submit(index)
+        hopeful = time.monotonic()
+        while self._pending:
             try:
-                staffed = time.monotonic() if client.nthreads() else staffed
-            except OSError:
-                break
-    raise ShardError("the cluster has lost its scheduler or all its workers")
+                key = self._done.get(timeout=_SURVEY_SECONDS).key
+            except Empty:
+                if (obstacle := self._inspect()) is None:
+                    hopeful = time.monotonic()
+                elif time.monotonic() - hopeful > self._patience:
+                    raise ShardError(f"{obstacle}; give a larger --timeout to wait over {self._patience:g} s") from None
+                else:
+                    self._tell(f"{obstacle}; waiting up to {self._patience:g} s")
+            else:
+                if key in self._pending:
+                    yield self._pending.pop(key)
+                    hopeful = time.monotonic()
+
+    def _submit(self, index: int, workers: tuple[str, ...] = ()) -> None:
+        run = self._runs[index]
+        contents = {name: self._upload(path, workers) for name, path in run.files.items()}
+        future = self._client.submit(_perform_here, _Parcel(run, edition()), contents, priority=-index, **_on(workers))
+        self._pending[future.key] = index, future
+        future.add_done_callback(self._done.put)
+
+    def _inspect(self) -> str | None:
+        """Move the runs that are stuck. Returns what keeps every run from going on, if anything does."""
+        workers = self._workers()
+        frozen = [worker for worker in workers if worker.silence > max(self._patience, TIMEOUT)]
+        paused = [worker for worker in workers if worker.is_paused and worker not in frozen]
+        if able := tuple(worker.address for worker in workers if worker not in frozen + paused):
+            for worker in paused:
+                self._move(worker.queued, able, f"Dask has paused the worker at {worker.address} for lack of memory")
+            for worker in frozen:
+                self._move(worker.queued + worker.executing, able, f"the worker at {worker.address} is frozen")
+            for worker in workers:
+                if worker.silence > TIMEOUT and worker not in frozen:
+                    self._tell(f"the worker at {worker.address} has fallen silent; waiting up to {self._patience:g} s")
+        if able or any(key in self._pending for worker in paused for key in worker.executing):
+            return None
+        if frozen:
+            raise ShardError(
+                f"the worker at {frozen[0].address} is frozen or cut off, and no other takes work; "
+                "a larger --timeout waits longer"
+            )
+        return PAUSED if paused else "the cluster has lost all its workers"
+
+    def _workers(self) -> list[_Seen]:
+        client: Any = self._client
+        try:
+            if client.status == "running":
+                seen = client.sync(client.run_on_scheduler, _survey, callback_timeout=max(self._patience, TIMEOUT))
+                return list(map(_Seen._make, seen))
+        except OSError:
+            pass
+        raise ShardError("the cluster has lost its scheduler")
+
+    def _move(self, keys: Iterable[str], workers: tuple[str, ...], reason: str) -> None:
+        for key in self._pending.keys() & set(keys):
+            self._tell(f"{reason}; its runs go to the others")
+            index, future = self._pending.pop(key)
+            future.cancel()
+            self._submit(index, workers)
+
+    def _tell(self, news: str) -> None:
+        if news not in self._told:
+            self._told.add(news)
+            log.warning(news)
+
+
+def _on(workers: tuple[str, ...]) -> dict[str, Any]:
+    """The keywords for a new task that prefers these workers."""
+    return {"pure": False} | ({"workers": list(workers), "allow_other_workers": True} if workers else {})
 
 
 def _outcome(future: Future) -> Outcome:
@@ -88,6 +176,10 @@ def _outcome(future: Future) -> Outcome:
     if future.status == "error":
         error = future.exception()
         assert isinstance(error, BaseException)
+        if isinstance(error, ShardError):
+            raise error
+        if isinstance(error, ImportError | AttributeError):
+            raise ShardError(f"version mismatch: a worker or the scheduler has no usable slotweave ({error})")
         return failure("its worker died" if isinstance(error, KilledWorker) else error)
     try:
         outcome: Any = future.result()
@@ -96,13 +188,24 @@ def _outcome(future: Future) -> Outcome:
     return outcome
 
 
-def _perform_here(settings: dict[str, Any], files: dict[str, str], contents: dict[str, bytes]) -> Outcome:
+@dataclass(frozen=True)
+class _Parcel:
+    run: Run
+    edition: str
+    """Workers may join after the sweep has begun, so each run checks the one that it lands on."""
+
+
+def _perform_here(parcel: _Parcel, contents: dict[str, bytes]) -> Outcome:
+    worker = get_worker()
+    if edition() != parcel.edition:
+        raise ShardError(mismatch(worker.address, edition(), parcel.edition))
     copies = {}
     for name, content in contents.items():
-        copy = Path(get_worker().local_directory, sha256(content).hexdigest(), Path(files[name]).name)
+        copy = Path(worker.local_directory, sha256(content).hexdigest(), Path(parcel.run.files[name]).name)
         if not copy.exists():
             copy.parent.mkdir(exist_ok=True)
             with atomic(copy) as file:
                 file.write(content)
         copies[name] = str(copy)
-    return perform(Run(settings, copies))
+    with no_debugger(), _users_modules if "protocol" in copies else nullcontext():
+        return perform(parcel.run._replace(files=copies))

@@ -7,7 +7,7 @@ import threading
 from queue import SimpleQueue
 from typing import BinaryIO
 
-from ...emulator.hosts.children import take_pipes
+from ...emulator.hosts.children import no_debugger, take_pipes
 from .runs import Run, perform
 
 
@@ -17,6 +17,7 @@ def _read(lines: BinaryIO, orders: SimpleQueue[bytes]) -> None:
     os._exit(0)
 
 
+@no_debugger()
 def main() -> None:
     lines, answers = take_pipes()
     logging.getLogger("slotweave").disabled = True  # the sweep gave the warnings when it checked the runs

@@ -129,6 +129,21 @@ def test_a_host_that_udp_cannot_reach_is_named(lab, which, said):
     assert lab.udp_sockets() == 0
 
 
+@pytest.mark.parametrize(("longest", "size"), [(1100, 508), (400, 200)])
+def test_a_tunnel_that_drops_large_datagrams_gets_small_ones(lab, longest, size):
+    lab.drop(2, f"meta length > {longest}")
+    spread = lab.call(0, *RUN, "--scheduler", SCHEDULER, check=True)
+    alone = json.loads(lab.call(0, *RUN, check=True).stdout)
+    assert json.loads(spread.stdout) | {"transport": None} == alone | {"transport": None}
+    assert f"using {size}" in spread.stderr
+
+
+def test_a_path_that_passes_only_heartbeats_is_named(lab):
+    lab.drop(0, "meta length > 150")
+    ended = lab.call(0, *RUN, "--scheduler", SCHEDULER, "--timeout", "8")
+    assert ended.returncode == 1 and "between the coordinator and shard" in ended.stderr and "MTU" in ended.stderr
+
+
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
 def test_no_shard_outlives_the_coordinator(lab, ending):
     coordinator = lab.long_run()

@@ -18,7 +18,6 @@ from references import matches_reference, outcome
 
 from slotweave.emulator import AgentError, ShardError, run
 from slotweave.emulator.emulation import WatchedEmulation
-from slotweave.emulator.hosts import fleet
 from slotweave.emulator.setup.options import Options
 from slotweave.emulator.setup.regions import split
 from slotweave.emulator.setup.scenario import prepare
@@ -118,12 +117,11 @@ def test_an_exception_on_a_worker_brings_its_traceback():
         run("path:4", rogue("Raiser"), workers=2)
 
 
-@pytest.mark.parametrize(("name", "cause"), [("Suicide", "killed by signal 9"), ("Freezer", "silent for 3 s")])
-def test_a_lost_worker_is_named_and_none_is_left(name, cause, monkeypatch):
-    monkeypatch.setattr(fleet, "SILENT_SECONDS", 3)
+@pytest.mark.parametrize(("name", "cause"), [("Suicide", "killed by signal 9"), ("Freezer", "3 s: .* been stopped")])
+def test_a_lost_worker_is_named_and_none_is_left(name, cause):
     before = psutil.Process().children()
     with pytest.raises(ShardError, match=f"shard 0 at 127.0.0.1.*{cause}"):
-        run("grid:4x1", rogue(name), workers=2)
+        run("grid:4x1", rogue(name), workers=2, timeout=3)
     assert psutil.Process().children() == before
 
 

@@ -74,7 +74,7 @@ def test_a_lossy_link_gets_cells_for_its_expected_tries(tmp_path):
 def test_it_warns_of_audible_nodes_that_it_cannot_know(tmp_path, caplog):
     rows = [f"{a},{b},{1 if abs(a - b) == 1 else 0.3}\n" for a, b in permutations(range(9), 2)]
     (tmp_path / "links.csv").write_text("source,target,pdr\n" + "".join(rows))
-    assert not run(tmp_path / "links.csv", "cascade", channels=1).valid
+    assert not run(tmp_path / "links.csv", "cascade", channels=2).valid
     assert "audible to each other without being linked" in caplog.text
 
 

@@ -16,10 +16,10 @@ from ...emulator.monitor import Monitor
 from ...emulator.setup.events import Change
 from ...emulator.tracing import FORMAT, GZIP, OUTCOMES, SIGNATURE, Ending, Kind, Round
 from ...files.errors import InputError, log
-from ...files.limits import MAX_COORDINATE, check_size
 from ...schedules.check import Conflict
 from ...schedules.rules import Rule
 from ...schedules.schedule import MAX_COLOR
+from ...topologies.limits import MAX_COORDINATE, check_size
 from ...topologies.topology import Ints, Topology
 from ...topologies.trees import ROOT
 

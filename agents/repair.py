@@ -45,6 +45,9 @@ class RepairingSerena(Ranked):
         self.outranking: defaultdict[int | None, int] = defaultdict(int)
         """How many of the higher nodes in view have each color, or none."""
         self.stale: set[int] = set()
+        """Nodes whose nearest offer may be another now."""
+        self.news: set[int] = set()
+        """Nodes of which the neighbors may have to be told."""
         self.radii = dict.fromkeys(self.neighbors, -1)
         self.radius: int | None = None
         """Within this many hops the view is complete. None when it must be worked out again."""
@@ -75,14 +78,19 @@ class RepairingSerena(Ranked):
             self.radii[sender], self.radius = radius, None
         offers = self.offers[sender]
         for node, entry in entries:
-            offers[node] = entry
-            self.stale.add(node)
+            old, offers[node] = offers.get(node), entry
+            if not (old and entry and old[0] == entry[0]):
+                self.stale.add(node)
+            elif old is self.view.get(node):  # only a new color, as nearly always: the nearest offer stays the nearest
+                self.see(node, old, entry)
 
     def flush(self) -> None:
         """A turn costs what its news costs, however large the view."""
         if self.rank is None:
             return
-        near, hops, claim = self.reconsider(), self.params.hops, self.claim
+        if self.stale:
+            self.reconsider()
+        hops, claim = self.params.hops, self.claim
         if regrown := self.radius is None:
             self.radius = min(hops, 1 + min(self.radii.values(), default=hops))
         if claim is not None and self.outranking.get(claim):
@@ -90,32 +98,34 @@ class RepairingSerena(Ranked):
         if self.claim is None and self.radius == hops and not self.outranking[None]:
             self.claim = least_free({color for _, _, color in self.view.values()})
             self.decide(self.claim)
-        if near or regrown or self.claim != claim:
-            self.tell(sorted(near), max(self.told_radius, min(self.radius or 0, hops - 1)))
+        if self.news or regrown or self.claim != claim:
+            self.tell(max(self.told_radius, min(self.radius or 0, hops - 1)))
 
-    def reconsider(self) -> list[int]:
-        """Take the nearest offer of each stale node. Returns those that the neighbors may have to be told of."""
-        near, view, rank = [], self.view, self.rank
-        self.stale.discard(self.id)
-        for node in self.stale:
-            if (old := view.pop(node, None)) and old[1] > rank:
-                self.outranking[old[2]] -= 1
-            new = self.offers[node].get(node) if node in self.offers else None
-            for offers in () if new else self.offers.values():
-                if (offer := offers.get(node)) and (new is None or offer[0] < new[0]):
-                    new = offer
-            if new:
-                view[node] = new
-                if new[1] > rank:
-                    self.outranking[new[2]] += 1
-            if node in self.told or (new and new[0] + 1 < self.params.hops):
-                near.append(node)
+    def reconsider(self) -> None:
+        """Take the nearest offer of each stale node."""
+        for node in self.stale - {self.id}:
+            nearest = self.offers[node].get(node) if node in self.offers else None
+            for offers in () if nearest else self.offers.values():
+                if (offer := offers.get(node)) and (nearest is None or offer[0] < nearest[0]):
+                    nearest = offer
+            self.see(node, self.view.get(node), nearest)
         self.stale.clear()
-        return near
 
-    def tell(self, near: list[int], radius: int) -> None:
+    def see(self, node: int, old: Entry | None, new: Entry | None) -> None:
+        if old and old[1] > self.rank:
+            self.outranking[old[2]] -= 1
+        if new:
+            self.view[node] = new
+            if new[1] > self.rank:
+                self.outranking[new[2]] += 1
+        elif old:
+            del self.view[node]
+        if node in self.told or (new and new[0] + 1 < self.params.hops):
+            self.news.add(node)
+
+    def tell(self, radius: int) -> None:
         changes: list[tuple[int, Entry | None]] = []
-        for node in (self.id, *near):
+        for node in (self.id, *sorted(self.news)):
             offer = (-1, self.rank, self.claim) if node == self.id else self.view.get(node)
             if offer and offer[0] + 1 < self.params.hops:
                 if (entry := (offer[0] + 1, *offer[1:])) != self.told.get(node):
@@ -130,6 +140,7 @@ class RepairingSerena(Ranked):
         if (changes or radius > self.told_radius) and self.neighbors:
             self.broadcast(View(radius, tuple(changes)))
         self.told_radius = radius
+        self.news.clear()
         self.newcomers.clear()
 
     def waiting_for(self) -> Account:

@@ -1,35 +1,51 @@
 """`slotweave compare`: every protocol and planner on one network, in one table."""
 
-from json import dumps
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..terminal.console import print_json, tell, visible, working
+from ...files.output import check_writable
+from ..terminal.console import print_json, tell, visible
 from . import flags
 from .flags import option
 
-Hops = Annotated[int | None, option("--hops", "H", "For the strict and strategic rules (default 2).")]
-Refine = Annotated[int | None, option("--refine", "N", "Add SERENA with N passes of recoloring.")]
-Rho = Annotated[float | None, option("--rho", "X", "For the interference rule: its range over the radio range.")]
-Root = Annotated[str | None, option("--root", "NODE", "The root of trees and gathering (default: the first node).")]
-Only = Annotated[str | None, option("--only", "NAMES", "Just these protocols and planners, as in serena,dsatur.")]
-Output = Annotated[Path | None, option("--output", "FILE", "Save the table: .csv or .json.")]
+_WHO = "Contenders"
+
+Only = Annotated[str | None, option("--only", "NAMES", "Just these protocols and planners, as in serena,dsatur.", _WHO)]
+Own = Annotated[
+    list[str] | None, option("--protocol", "FILE.py:Class", "Add a protocol of your own. Repeat it for more.", _WHO)
+]
+Params = Annotated[
+    list[str] | None, option("--param", "NAME=VALUE", "Set this parameter in every protocol that has it.", _WHO)
+]
+Refine = Annotated[int | None, option("--refine", "N", "Add SERENA with N passes of recoloring.", _WHO)]
+Hops = Annotated[int | None, option("--hops", "H", "For the strict and strategic rules (default 2).", "Rule")]
+Rho = Annotated[
+    float | None, option("--rho", "X", "For the interference rule: its range over the radio range.", "Rule")
+]
+Root = Annotated[
+    str | None, option("--root", "NODE", "The root of trees and gathering (default: the first node).", "Rule")
+]
+Output = Annotated[Path | None, option("--output", "FILE", "Save the table: .csv or .json.", flags.OUTPUT)]
 
 
 def compare(
     source: flags.Source,
-    hops: Hops = None,
+    *,
+    only: Only = None,
+    protocol: Own = None,
+    param: Params = None,
     refine: Refine = None,
+    hops: Hops = None,
     rho: Rho = None,
     root: Root = None,
-    only: Only = None,
-    range: flags.Range = None,
-    format: flags.Format = None,
-    min_pdr: flags.MinPdr = None,
-    site: flags.Site = None,
-    seed: flags.Seed = 0,
+    timetables: flags.Timetables,
+    network: flags.Network,
+    faults: Annotated[flags.Faults, flags.Without("raw", "events")],
+    radio: flags.Radio,
     output: Output = None,
     json: flags.Json = False,
 ) -> None:
@@ -38,37 +54,27 @@ def compare(
     \b
     Examples:
       slotweave compare random:200,degree=10
+      slotweave compare random:100,degree=12 --mac csma
       slotweave compare grid:20x20 --range 2 --hops 3 --root 10,10
+      slotweave compare grid:9x9 --hops 1 --protocol examples/by_rank.py:ByRank
       slotweave compare motes.csv --range 8.5 --only serena,dband,dsatur --refine 16 --output table.csv
     """
-    from ...files.errors import InputError
-    from ...files.output import check_writable, write_lines
-    from ..experiments.comparison import Comparison, Lineup, check_output
-    from ..experiments.runs import name_of
+    from ..experiments.comparison import Comparison, Lineup, check_output, names_in
     from ..experiments.tables import print_comparison
-    from ..experiments.warnings import each_warning_once
 
-    names = [] if only is None else [name.strip() for name in only.split(",")]
-    contenders = Lineup(names, hops, refine, rho).contenders()
     if output:
         check_output(output)
         check_writable(output, source)
-    topology = flags.network(source, range, seed, format, min_pdr, site)
-    if rho is not None and topology.positions is None:
-        raise InputError(f"--rho does not apply to {topology.name}, which has no positions")
-    comparison = Comparison(topology, topology.labels[0 if root is None else topology.find(root, "--root")], seed)
-    with each_warning_once():
-        for number, contender in enumerate(contenders, start=1):
-            with working(f"Running {name_of(contender, contender)} ({number} of {len(contenders)})"):
-                comparison.add(contender)
-    if not comparison.rows:
-        raise InputError(next(iter(comparison.skipped.values())))
+    options = {"hops": hops, "refine": refine, "rho": rho} | timetables.given | faults.given | radio.given
+    with redirect_stdout(sys.stderr):  # for what agents print
+        lineup = Lineup(names_in(only), protocol or [], flags.parse_params(param), options)
+        comparison = Comparison.of(lineup, network.load(source), root, network.seed or 0)
+    if output:
+        comparison.save(output)
     if json:
         print_json(comparison.to_json())
     else:
         print_comparison(comparison)
-    if output:
-        write_lines(output, comparison.to_csv() if output.suffix.lower() == ".csv" else [dumps(comparison.to_json())])
     faulty = [(rule, row) for rule, row in comparison.rows if row["status"] != "valid"]
     for rule, row in faulty:
         tell(visible(f"{row['name']} ({rule}): {row.get('error', row['status'])}"))

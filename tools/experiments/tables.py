@@ -11,8 +11,11 @@ from ..terminal.summary import count
 from .comparison import Comparison
 from .means import Estimate, Summary
 from .results import Row
-from .runs import as_text
+from .settings import as_text
 from .sweep_files import Sweep
+
+_COSTS = ("rounds", "messages", "bytes")
+_RADIO_COSTS = ("seconds", "frames", "collisions", "millijoules")
 
 
 def print_by_rule(headings: Sequence[str], rows: Iterable[tuple[str, Sequence[str | Text]]]) -> None:
@@ -41,19 +44,23 @@ def print_comparison(comparison: Comparison) -> None:
     size = f"{count(len(topology), 'node')}, {count(topology.link_count, 'link')}"
     out.print(Text.assemble((visible(topology.name), "bold"), f": {size}\n"))
 
+    rows = [row for _, row in comparison.rows]
+    costs = _RADIO_COSTS if any("mac" in row for row in rows) else _COSTS
+    further = [name for name in ("links_missed", "exposed", *comparison.declared) if any(name in row for row in rows)]
+
     def cells(row: Row) -> list[str | Text]:
         if row["status"] != "valid":
             return [row["name"], Text(row["status"].upper(), "bold red")]
-        costs = (f"{row[name]:,}" if name in row else "-" for name in ("rounds", "messages", "bytes"))
+        slots, bound, *figures = (_figure(row.get(name)) for name in ("slots", "lower_bound", *costs))
         gap = f"+{row['over_bound']:,}" if row["over_bound"] else Text("optimal", "green")
-        delay = f"{row['lost']:,} lost" if row["lost"] else f"{row['max_delay']:,}"
-        return [row["name"], f"{row['slots']:,}", f"{row['lower_bound']:,}", gap, *costs, delay]
+        delay = f"{row['lost']:,} lost" if row.get("lost") else _figure(row.get("max_delay"))
+        return [row["name"], slots, bound, gap, *figures, delay, *(_figure(row.get(name)) for name in further)]
 
-    headings = ("", "slots", "bound", "gap", "rounds", "messages", "bytes", "delay")
+    headings = ("", "slots", "bound", "gap", *costs, "delay", *further)
     print_by_rule(headings, ((str(rule), cells(row)) for rule, row in comparison.rows))
     notes = [
         "",
-        "Slots compare only within one rule. A row without rounds is a centralized planner.",
+        f"Slots compare only within one rule. A row without {costs[0]} is a centralized planner.",
         f"The delay is the slots that it takes to gather a reading from every node at {comparison.sink}.",
         *(f"{name} does not apply: {reason}" for name, reason in comparison.skipped.items()),
     ]
@@ -61,24 +68,33 @@ def print_comparison(comparison: Comparison) -> None:
 
 
 def print_means(sweep: Sweep, summaries: Sequence[Summary]) -> None:
-    axis = [sweep.against] if sweep.against else []
+    axis = [sweep.along] if sweep.along else []
     plus_minus = "+-" if console().options.ascii_only else "±"
 
     def cells(summary: Summary) -> list[str | Text]:
         valid, total = summary.statuses["valid"], summary.statuses.total()
         return [
             summary.name,
-            *[as_text(summary.x)] * len(axis),
+            *[as_text(summary.x) or "-"] * len(axis),
             Text(f"{valid}/{total}", "" if valid == total else "bold red"),
-            *(_rounded(summary.estimates.get(name), plus_minus) for name in sweep.measures),
+            *(_rounded(summary.estimates.get(name), plus_minus) for name in sweep.reported),
         ]
 
-    print_by_rule(["", *axis, "valid", *sweep.measures], ((summary.rule, cells(summary)) for summary in summaries))
+    print_by_rule(["", *axis, "valid", *sweep.reported], ((summary.rule, cells(summary)) for summary in summaries))
 
 
 def _rounded(estimate: Estimate | None, plus_minus: str) -> str:
     if estimate is None:
         return "-"
     mean, margin = estimate
-    digits = 0 if mean >= 100 or (not margin and math.isclose(mean, round(mean))) else 1
+    digits = 0 if not margin and math.isclose(mean, round(mean)) else _decimals(mean)
     return f"{mean:,.{digits}f}" + (f" {plus_minus} {margin:,.{digits}f}" if margin is not None else "")
+
+
+def _figure(number: float | None) -> str:
+    return "-" if number is None else f"{number:,}" if isinstance(number, int) else f"{number:,.{_decimals(number)}f}"
+
+
+def _decimals(number: float) -> int:
+    """One below 100, and enough for two digits below 1."""
+    return 0 if abs(number) >= 100 else 1 if abs(number) >= 1 or not number else 1 - math.floor(math.log10(abs(number)))

@@ -17,7 +17,7 @@ def test_on_a_grid_everything_runs_and_gives_what_it_gives_alone(slotweave):
     assert {row.get("protocol") or row["method"] for row in rows} == {*PROTOCOLS, *METHODS}
     for row in rows:
         options = {name: row[name] for name in ("rule", "hops", "priority", "refine") if name in row}
-        if row["rule"] in ("pseudo", "strategic") or row["name"] in ("orchid", "irco", "cells"):
+        if row["rule"] in ("pseudo", "strategic", "tsch") or row["name"] in ("orchid", "irco", "cells"):
             options["root"] = "2,2"
         if "protocol" in row:
             result = emulator.run("grid:5x5", row["protocol"], seed=3, **options)

@@ -10,29 +10,14 @@ import pytest
 
 from slotweave import emulator, planners
 from slotweave.schedules.playback import play
-from slotweave.tools.experiments import chart, means, processes
+from slotweave.tools.experiments import chart, means
 from slotweave.tools.experiments.results import ResultsFile
-from slotweave.tools.experiments.runs import perform
 from slotweave.tools.experiments.sweep_files import read_sweep
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 FORMAT_1 = Path(__file__).with_name("sweeps") / "format-1"
 
 SMALL = 'topology = "ring:{n}"\nn = [5, 6]\nseeds = 2\n'
-
-
-@pytest.fixture
-def sweep(slotweave, monkeypatch):
-    """Sweep this text, with the runs in the test's own process."""
-    monkeypatch.setattr(
-        processes, "in_processes", lambda runs, count: ((index, perform(run)) for index, run in enumerate(runs))
-    )
-
-    def invoke(text, *flags):
-        Path("s.toml").write_text(text, encoding="utf-8")
-        return slotweave("sweep", "s.toml", *flags)
-
-    return invoke
 
 
 def rows(path="s.csv"):
@@ -234,7 +219,7 @@ def test_results_survive_a_spreadsheet_and_a_column_of_notes(sweep):
         (lambda _: b"\x89PNG\r\n\x1a\n", "is not a sweep's results"),
         (lambda data: data.replace(b",", b";"), "is not a sweep's results"),
         (lambda data: data.replace(b"ring:", b"path:"), "another sweep"),
-        (lambda data: data.replace(b",1\n", b",2\n"), "format 2, from a newer slotweave"),
+        (lambda data: data.replace(b",1\n", b",3\n"), "format 3, from a newer slotweave"),
         (lambda data: data.replace(b",1\n", b"\n", 1), "line 2 is not a whole row"),
         (lambda data: data.replace(b"valid,5,", b"valid,nan,", 1), 'line 2: nodes cannot be "nan"'),
     ],

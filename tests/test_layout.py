@@ -79,7 +79,7 @@ def test_no_source_file_passes_350_lines():
         "planners": "plan",
         "schedules": "Playback Result play save verify",
         "topologies": "InputError Topology from_networkx load to_networkx",
-        "tools": "",
+        "tools": "check compare plot sweep",
         "transport": "",
     }.items(),
 )

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...files.errors import InputError
-from ...files.limits import MAX_COORDINATE
 from ...schedules.saved import Opened
 from ...topologies.grids import fit_grid
+from ...topologies.limits import MAX_COORDINATE
 from ...topologies.topology import Floats, Ints
 from ...topologies.trees import ROOT, climb
 from .figures import FAINT, INK, MUTED, paints_of

@@ -2,15 +2,20 @@
 
 import shlex
 import sys
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..terminal.console import print_json, tell
+from ..terminal.streams import STDERR, STDOUT, diverted
 from . import flags, watch_flags
 from .flags import option
+
+if TYPE_CHECKING:
+    from ...emulator.setup.options import Options
 
 Text = str | None
 Whole = int | None
@@ -96,24 +101,21 @@ def run(
       slotweave run motes.csv --range 8.5 --protocol dband --output slots.csv
       slotweave run grid:20x20 --range 2 --hops 3 --protocol vcm
       slotweave run random:200 --loss 0.3 --delay 1:4 --workers 2 --trace lossy.trace
-      slotweave run grid:9x9 --protocol examples/by_rank.py:ByRank --hops 1
+      slotweave run random:100,degree=12 --mac csma --discover auto
+      slotweave run motes.csv --range 8.5 --protocol cascade --channels 4 --output cells.json
+      slotweave run random:200 --protocol examples/johansson.py:Johansson --param p=0.7
     """
     from ...emulator import AgentError, ShardError
     from ...emulator.setup.options import Options
-    from ...schedules.files import check_output, save
+    from ...schedules.files import save
     from ..dashboard.watching import Watching, watched
     from ..terminal.summary import print_summary
 
     options = tuning.given | goal.given | timetables.given | faults.given | radio.given | hosts.given
     options |= {"seed": network.seed or 0} | ({"params": flags.parse_params(param)} if param else {})
     checked, watching = Options.of(options), Watching(**audience.given)
-    if output:
-        check_output(output)
-    watching.check(
-        checked,
-        output,
-        [path for path in (source, goal.tree, tuning.keep, faults.events, protocol.rpartition(":")[0]) if path],
-    )
+    sources = _check_protocol(protocol, checked, output)
+    watching.check(checked, output, [*filter(None, (source, goal.tree, tuning.keep, faults.events)), *sources])
     again = "repeat it with: " + shlex.join(["slotweave", *sys.argv[1:]])
     try:
         with watched(lambda: network.load(source), protocol, options, watching) as result:
@@ -130,3 +132,18 @@ def run(
         sys.stdout.flush()
         tell(again)
         raise typer.Exit(1)
+
+
+def _check_protocol(protocol: str, options: "Options", output: Path | None) -> list[str]:
+    """Refuse what needs no network to be refused. Returns the files that hold a user's protocol."""
+    from ...emulator.setup.protocols import find_protocol
+    from ...emulator.setup.values import parameter_values
+    from ...schedules.files import check_output
+    from ...schedules.rules import Rule
+
+    with diverted(STDOUT, STDERR), redirect_stdout(sys.stderr):
+        method, declaration, script = find_protocol(protocol)
+    parameter_values(method, declaration, options.params or {}, options.spelled)
+    if output:
+        check_output(output, timetable=Rule(options.rule or declaration.rules[0]).has_cells)
+    return script.files if script else []

@@ -106,7 +106,8 @@ class Lineup:
             plain = {"protocol": name, **self._under(rule, declaration.traits.hops), **joined(params)}
             plain |= {key: self.options[key] for key in _FOR_PROTOCOLS + _IF_TAKEN if key in self.options}
             yield Contender(name_of(plain, ["params"]), plain, own)
-            for variant in filter(None, (*VARIANTS.get(name, ()), refine)):
+            # Variants trade rounds for slots by the order of deciding, which the strategic rule has fixed.
+            for variant in filter(None, (*VARIANTS.get(name, ()), refine) if rule != "strategic" else ()):
                 yield Contender(name_of(plain | variant, ["params", *variant]), plain | variant, own, is_extra=True)
 
     def _planners_under(self, rule: str) -> Iterator[Contender]:

@@ -100,11 +100,15 @@ def test_a_failed_run_exits_1_and_says_how_to_repeat_it(slotweave, name, said):
         ("ring:5 --port 7000", "without sockets"),
         ("ring:5 --clock free --loss 0.1", "timed in rounds"),
         ("ring:5 --workers 2 --scheduler tcp://127.0.0.1:1", "--workers does not apply"),
+        ("missing.csv --param refin=2", 'Did you mean "refine"'),
+        ("missing.csv --protocol cascade --output cells.graphml", "save a timetable as"),
+        ("ring:5 --protocol mine.py:Mine --trace imported.py", "also the input"),
         ("ring:5 --output no/such/slots.csv", "does not exist"),
     ],
 )
 def test_bad_usage_exits_2_and_names_the_cause(slotweave, tmp_path, arguments, cause):
-    (tmp_path / "mine.py").write_text("from slotweave.agents import Agent\nclass Mine(Agent): pass\n")
+    (tmp_path / "mine.py").write_text("import imported\nfrom slotweave.agents import Agent\nclass Mine(Agent): pass\n")
+    (tmp_path / "imported.py").write_text("")
     (tmp_path / "broken.py").write_text("x = 1\noops\n")
     ran = slotweave("run", *arguments.split())
     assert (ran.status, ran.out) == (2, "") and cause in ran.err

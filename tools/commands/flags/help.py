@@ -1,5 +1,7 @@
 """A command's `--help`: its flags under their headings, and the parameters of the protocol that is named."""
 
+import sys
+from contextlib import redirect_stdout
 from typing import Any
 
 from typer.core import TyperCommand
@@ -20,7 +22,8 @@ class GroupedHelp(TyperCommand):
             from ....emulator.setup.protocols import find_protocol
             from ....emulator.setup.values import parameter_lines
 
-            method, declaration, _ = find_protocol(protocol)
+            with redirect_stdout(sys.stderr):
+                method, declaration, _ = find_protocol(protocol)
             rows = [tuple(map(str.strip, visible(line).split("  ", 1))) for line in parameter_lines(declaration)]
             with formatter.section(f"Parameters of {visible(method)}, for --param, with their defaults"):
                 formatter.write_dl(rows or [("none", "")])

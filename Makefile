@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 SEEDS ?= 20000
+FIRST ?= 0
 
 .PHONY: demo test test-slow check format bench soak mutants screenshot clean
 
@@ -23,11 +24,14 @@ format: $(VENV)/has-all
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
 
-bench: $(VENV)/has-all $(VENV)-simpy/ready $(VENV)-mango-agents/ready $(VENV)-pydistsim/ready
-	$(BIN)/python tests/benchmarks/main.py --peers $(VENV) $(ONLY)
+# ONLY="GROUP ..." picks groups. BASE=COMMIT adds the group "base", which compares with that commit.
+PEERS = $(VENV)-simpy/ready $(VENV)-mango-agents/ready $(VENV)-pydistsim/ready
+bench: $(VENV)/has-all $(if $(filter gossip,$(or $(ONLY),gossip)),$(PEERS))
+	$(BIN)/python tests/benchmarks/main.py --peers $(VENV) $(if $(BASE),--base $(BASE)) $(ONLY)
 
+# SEEDS runs, from the seed FIRST on.
 soak: $(VENV)/has-all
-	$(BIN)/python tests/soak.py $(SEEDS)
+	$(BIN)/python tests/soak.py $(SEEDS) $(FIRST)
 
 mutants: $(VENV)/has-all
 	$(BIN)/python tests/mutants.py

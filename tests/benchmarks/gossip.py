@@ -70,8 +70,10 @@ def gossiper(rounds):
 
 
 def slotweave(rounds, **options):
+    """It uses only what every release has, since it also measures earlier commits."""
+    import uvloop
+
     from slotweave.emulator.emulation import WatchedEmulation
-    from slotweave.emulator.hosts.loop import complete
 
     async def main():
         async with WatchedEmulation(f"grid:{SIDE}x{SIDE}", gossiper(rounds + 1), **options) as emulation:
@@ -80,7 +82,7 @@ def slotweave(rounds, **options):
                 await emulation.step()
             return emulation.monitor.deliveries, time.perf_counter() - start
 
-    return complete(main())
+    return uvloop.run(main())
 
 
 def slotweave_udp(rounds):

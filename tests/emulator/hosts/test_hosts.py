@@ -138,9 +138,9 @@ def test_a_tunnel_that_drops_large_datagrams_gets_small_ones(lab, longest, size)
     assert f"using {size}" in spread.stderr
 
 
-def test_a_path_that_passes_only_heartbeats_is_named(lab):
+def test_a_path_that_passes_only_heartbeats_is_named(lab, tmp_path):
     lab.drop(0, "meta length > 150")
-    ended = lab.call(0, *RUN, "--scheduler", SCHEDULER, "--timeout", "8")
+    ended = lab.call(0, *RUN, "--scheduler", SCHEDULER, "--timeout", "8", "--trace", tmp_path / "long.trace")
     assert ended.returncode == 1 and "between the coordinator and shard" in ended.stderr and "MTU" in ended.stderr
 
 

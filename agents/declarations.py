@@ -98,6 +98,7 @@ class Traits:
     """None where the protocol does not say. It then gets a tree whenever the user names one."""
     settle: Callable[[Setup], object] | None = None
     rival_bytes: int = 0
+    bare: bool = False
 
 
 def protocol(
@@ -107,17 +108,19 @@ def protocol(
     needs: Sequence[str] | None = None,
     settle: Callable[[Setup], object] | None = None,
     rival_bytes: int | None = None,
+    bare: bool | None = None,
 ) -> Callable[[_AgentClass], _AgentClass]:
     """Declare what an agent class works under. What is left out is inherited.
 
     `rules` are those that it can meet, the default first. `hops` is the only reach that it works at. `needs` are any of
     "tree", "positions" and "grid". `settle` checks and completes a `Setup`, and refuses one by raising `ValueError`.
-    `rival_bytes` is what a node holds for each other node within reach, for the estimate of memory.
+    `rival_bytes` is what a node holds for each other node within reach, for the estimate of memory. A `bare` protocol
+    copes with loss and times its own frames: it gets no link layer, and on the radio it contends at once.
     """
 
     def mark(agent: _AgentClass) -> _AgentClass:
         inherited: Traits = getattr(agent, _MARK, Traits())
-        given = {"rules": _words(rules), "hops": hops, "settle": settle, "rival_bytes": rival_bytes}
+        given = {"rules": _words(rules), "hops": hops, "settle": settle, "rival_bytes": rival_bytes, "bare": bare}
         traits = replace(inherited, **{name: value for name, value in given.items() if value is not None})
         setattr(agent, _MARK, replace(traits, needs=(inherited.needs or ()) if needs is None else _words(needs)))
         return agent

@@ -17,8 +17,8 @@ from ..schedules import Result
 from ..schedules.keeping import count_moved
 from ..schedules.result import judge
 from ..topologies.loading import READING, as_topology
-from ..transport.links import Data
 from .ending import STABLE, reason_to_end
+from .engine.airtime import RadioTally
 from .engine.errors import AgentError
 from .engine.reports import Captured, Report, Sent, ShardStatus
 from .engine.shard import Shard, message_classes
@@ -118,9 +118,10 @@ class Emulation:
         if self._trace:
             check_writable(self._trace, *scenario.setting.program.files)
             self._scenario = replace(scenario, setting=replace(scenario.setting, tap_messages=True))
-        self._classes = [cls for cls in message_classes(scenario.agent, scenario.setting) if cls is not Data]
+        self._classes = message_classes(scenario.agent, scenario.setting)
         kinds = [cls.__name__ for cls in self._classes]
-        self._monitor = Monitor(scenario.topology, scenario.rule, scenario.parent, kinds, scenario.demand)
+        tally = (radio := scenario.setting.radio) and RadioTally(len(scenario.topology), radio.discovers)
+        self._monitor = Monitor(scenario.topology, scenario.rule, scenario.parent, kinds, scenario.demand, tally)
         self._changes = list(reversed(scenario.setting.changes))
         self._next: int | None = 0
         self._stopped: str | None = None
@@ -193,6 +194,7 @@ class Emulation:
         await self._resources.aclose()
         assert self._shards
         monitor, scenario, status = self._monitor, self._scenario, self._shards.status
+        rounds = monitor.rounds if self._options.until_stable is None else max(monitor.last_recolored, 1)
         result = judge(
             schedule := monitor.final_schedule(),
             method=scenario.method,
@@ -200,7 +202,7 @@ class Emulation:
             parameters=scenario.parameters,
             stopped=self._stopped or (None if monitor.finished else "stall"),
             waiting=self._waiting,
-            rounds=monitor.rounds if self._options.until_stable is None else max(monitor.last_recolored, 1),
+            rounds=rounds,
             deliveries=monitor.deliveries,
             bytes=monitor.bytes,
             max_message_bytes=monitor.largest,
@@ -212,6 +214,7 @@ class Emulation:
             },
             details=scenario.details | monitor.details(),
             moved=scenario.kept and count_moved(scenario.kept, schedule),
+            radio=monitor.radio and monitor.radio.summary(rounds, monitor.topology.labels),
             known=scenario.known,
             measures=self._measures,
             agents=self.agents,

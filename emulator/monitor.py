@@ -11,6 +11,7 @@ from ..schedules.rules import Rule
 from ..schedules.schedule import SENDER, UNDECIDED, Schedule
 from ..topologies.topology import Ints, Topology
 from ..topologies.trees import ROOT
+from .engine.airtime import RadioTally
 from .engine.reports import Report, Waits
 from .setup.events import Change, Link
 
@@ -20,10 +21,17 @@ _NAMED_DEBTORS = 5
 
 class Monitor:
     def __init__(
-        self, topology: Topology, rule: Rule, parent: Ints | None, kinds: Sequence[str], demand: Ints | None = None
+        self,
+        topology: Topology,
+        rule: Rule,
+        parent: Ints | None,
+        kinds: Sequence[str],
+        demand: Ints | None = None,
+        radio: RadioTally | None = None,
     ) -> None:
         """A timetable needs the `demand` of each node."""
         self.topology, self.rule, self.kinds, self.demand = topology, rule, kinds, demand
+        self.radio = radio
         self.parent = None if parent is None else np.where(parent == np.arange(len(parent)), ROOT, parent)
         self.colors = np.full(len(topology), UNDECIDED, dtype=np.int64)
         self.absent: set[int] = set()
@@ -70,6 +78,8 @@ class Monitor:
         before, self.round = self.round, max(report.round for report in reports)
         if self._recovery and (self.conflicts or self.orphans):
             self._recovery.invalid_rounds += self.round - before
+        if self.radio:
+            self.radio.observe(reports, len(self.absent))
         altered = change is not None and change.alters_network
         if change and altered:
             self._alter(change)
@@ -82,7 +92,7 @@ class Monitor:
             if report.parents and self.parent is not None:
                 children, parents = zip(*report.parents, strict=True)
                 self.parent[list(children)] = parents
-        self.fruitless_rounds = 0 if change else self.fruitless_rounds + 1
+        self.fruitless_rounds = 0 if change else self.fruitless_rounds + any(not report.idle for report in reports)
         cells = {node: taken for report in reports for node, taken in report.cells if self.cells.get(node) != taken}
         if cells:
             self._take_cells(cells)
@@ -137,7 +147,7 @@ class Monitor:
 
         def remoteness(account: tuple[int, Waits]) -> tuple[bool, bool, int]:
             owing = [node for _, nodes in account[1] for node in nodes if 0 <= node < len(labels)]
-            cut_off = not self.absent.isdisjoint(owing) or any(what == "LINK-ACK" for what, _ in account[1])
+            cut_off = not self.absent.isdisjoint(owing) or any(what.startswith("LINK-") for what, _ in account[1])
             return not cut_off, bool((self.colors[owing] == UNDECIDED).all()), account[0]
 
         return {

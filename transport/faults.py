@@ -1,14 +1,18 @@
 """Injected faults. Each is a pure function of the seed, the link, and how many frames that link has carried."""
 
-import struct
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from hashlib import blake2b
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.integer[Any]]
 
 _MOST_HELD = 3
 """A reordered frame, or the copy of a duplicated one, comes up to this many rounds late."""
-_KEY = struct.Struct("<4Q")
-_DRAWS = struct.Struct("<6I")
 _SCALE = 2**32
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True)
@@ -19,10 +23,17 @@ class Faults:
     loss: float = 0.0
     duplicate: float = 0.0
     reorder: float = 0.0
+    script: Mapping[tuple[int, int], Sequence[int]] | None = None
+    """By (sender, receiver): the rounds in which the link's first frames arrive. Later frames are drawn as usual."""
 
     @property
     def unreliable(self) -> bool:
         return bool(self.loss or self.duplicate or self.reorder)
+
+    @property
+    def harmless(self) -> bool:
+        """Whether every frame simply arrives in the next round."""
+        return not self.unreliable and self.delay == (1, 1) and self.script is None
 
     @property
     def round_trip(self) -> int:
@@ -31,32 +42,72 @@ class Faults:
 
 
 class Air:
-    """Decides when the frames that leave one shard arrive."""
+    """Decides when the frames that leave one shard arrive. It takes a round at once, as a draw for each cost 24%."""
 
-    def __init__(self, faults: Faults) -> None:
+    def __init__(self, faults: Faults, senders: Ints, receivers: Ints) -> None:
+        """It is given every link that it will ever carry a frame on."""
         self.faults = faults
         self.cuts: tuple[frozenset[int], ...] = ()
         """Groups of nodes that a partition has cut off from the rest."""
-        self._links: dict[tuple[int, int], tuple[int, int]] = {}
-        """The frames carried so far, and the arrival round of the last that kept its order."""
+        self._links = np.sort(_keys(senders, receivers))
+        self._carried = np.zeros(len(self._links), dtype=np.int64)
+        self._last = np.zeros(len(self._links), dtype=np.int64)
+        """The arrival round of the last frame that kept its order."""
+        self._salt = _mixed(np.array([faults.seed], dtype=np.uint64))
 
-    @property
-    def clear(self) -> bool:
-        """Whether every frame simply arrives in the next round."""
-        return not (self.cuts or self.faults.unreliable) and self.faults.delay == (1, 1)
+    def arrivals(self, senders: Ints, receivers: Ints, now: int) -> tuple[Ints, Ints]:
+        """For frames sent now, in order: the index and the round of each arrival. A lost one has none, a copied two."""
+        faults, keys = self.faults, _keys(senders, receivers)
+        index = np.argsort(keys, kind="stable")
+        for cut in map(list, self.cuts):
+            index = index[np.isin(senders[index], cut) == np.isin(receivers[index], cut)]
+        keys = keys[index]
+        link = np.searchsorted(self._links, keys)
+        number = self._carried[link] + np.arange(len(keys)) - np.searchsorted(keys, keys)
+        self._carried[link] = number + 1  # of several frames on one link, the last is what stays
 
-    def arrivals(self, sender: int, receiver: int, now: int) -> tuple[int, ...]:
-        """The rounds in which a frame sent now arrives: none if it is lost, two if it is duplicated."""
-        if any((sender in cut) != (receiver in cut) for cut in self.cuts):
-            return ()
-        faults, (number, last) = self.faults, self._links.get((sender, receiver), (0, 0))
-        digest = blake2b(_KEY.pack(faults.seed, sender, receiver, number), digest_size=_DRAWS.size).digest()
-        lost, delayed, reordered, held, duplicated, lag = _DRAWS.unpack(digest)
-        fewest, most = faults.delay
-        arrival = max(last, now + fewest + delayed % (most - fewest + 1))
-        self._links[sender, receiver] = number + 1, arrival
-        if lost < faults.loss * _SCALE:
-            return ()
-        if reordered < faults.reorder * _SCALE:
-            arrival += 1 + held % _MOST_HELD
-        return (arrival, arrival + 1 + lag % _MOST_HELD) if duplicated < faults.duplicate * _SCALE else (arrival,)
+        state = _mixed(_mixed(keys.astype(np.uint64) ^ self._salt) + number.astype(np.uint64) * _GOLDEN)
+        lost, delayed = _halves(state)
+        arrival = now + self._in_order(link, self._delays(keys, number, delayed, now), now)
+        if faults.reorder:
+            reordered, held = _halves(_mixed(state))
+            arrival += (reordered < faults.reorder * _SCALE) * (1 + held % _MOST_HELD)
+        kept = lost >= faults.loss * _SCALE
+        if faults.duplicate:
+            duplicated, lag = _halves(_mixed(~state))
+            index, arrival = np.append(index, index), np.append(arrival, arrival + 1 + lag % _MOST_HELD)
+            kept = np.append(kept, kept & (duplicated < faults.duplicate * _SCALE))
+        order = np.argsort(index := index[kept], kind="stable")
+        return index[order], arrival[kept][order]
+
+    def _delays(self, keys: Ints, numbers: Ints, draws: Ints, now: int) -> Ints:
+        (fewest, most), script = self.faults.delay, self.faults.script
+        delays = fewest + draws % (most - fewest + 1)
+        for at, (key, number) in enumerate(zip(keys.tolist(), numbers.tolist(), strict=True)) if script else ():
+            if script and number < len(rounds := script.get(divmod(key, _SCALE), ())):
+                delays[at] = max(1, rounds[number] - now)
+        return delays
+
+    def _in_order(self, link: Ints, delays: Ints, now: int) -> Ints:
+        """Hold each frame until the one before it on its link has arrived. The frames are sorted by link."""
+        delays = np.maximum(delays, self._last[link] - now)
+        apart = link * (delays.max(initial=0) + 1)
+        delays = np.maximum.accumulate(delays + apart) - apart
+        self._last[link] = now + delays
+        return delays
+
+
+def _keys(senders: Ints, receivers: Ints) -> Ints:
+    return senders.astype(np.int64) << 32 | receivers
+
+
+def _mixed(state: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """One step of SplitMix64."""
+    state = state + _GOLDEN
+    state = (state ^ state >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ state >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return state ^ state >> np.uint64(31)
+
+
+def _halves(state: NDArray[np.uint64]) -> tuple[Ints, Ints]:
+    return (state >> np.uint64(32)).astype(np.int64), state.astype(np.uint32).astype(np.int64)

@@ -1,126 +1,256 @@
-"""The link layer: reliable FIFO delivery over injected faults. It has no I/O, and time (in rounds) is passed in.
+"""The link layer: each message arrives once and in order. It has no I/O, and time is passed in.
 
-Frames are numbered on each link. A receiver holds early ones back, drops repeats, and answers once a round. A sender
-resends what goes unanswered for a round trip. After so many silent tries that loss cannot explain them, it suspends
-the link until it hears from the neighbor or is told to `resume`; so a dead link ends in quiet, not in endless resends.
+1. A node cuts its messages into *pieces*, and numbers them in one log, broadcasts and unicasts alike.
+2. A piece is *owed* by its addressees until they confirm its number. Every frame carries all pieces still owed, oldest
+   first, so a gap in the numbers hides nothing meant for the receiver. It takes what is ahead of its last number, and
+   needs no buffer: a late or repeated frame simply brings no news.
+3. A frame also has one *word* for each neighbor: the last number taken from it, and a bit that *polls* it if it owes.
+4. A frame is due when a new piece fits, a poll has waited long enough, or owed pieces have gone unconfirmed.
+5. Numbers wrap. So a neighbor that has fallen a quarter of the way around owes every new piece, whoever it is for.
+6. A neighbor that confirms nothing for too many tries is no longer polled. So a dead link ends in silence.
+7. On a link that comes up later, each end starts at a *greeting*, an empty piece that is addressed to it.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from .faults import Faults
-
-
-class Data(NamedTuple):
-    """The first sending of a message. A broadcast stays one frame."""
-
-    number: int
-    exceptions: tuple[tuple[int, int], ...]
-    """(receiver, number) for each receiver whose link is at another number."""
-    payload: bytes
-
-
-class Resend(NamedTuple):
-    number: int
-    payload: bytes
-
-
-class Ack(NamedTuple):
-    expected: int
-    held: tuple[int, ...]
-
-
-Ack.__name__, Resend.__name__ = "LINK-ACK", "LINK-RESEND"
-FRAMES = (Ack, Resend, Data)
+ALL, NOBODY = -1, -2
+"""Addressees that are not one neighbor."""
+PIECE_HEADER = 3
+LEAST_SPLIT = 16
+"""A message is not split for the sake of fewer bytes than these."""
 _MOST_TRIES = 3000
 
-
-@dataclass(slots=True)
-class _Link:
-    sent: int = 0
-    unanswered: dict[int, tuple[int, bytes]] = field(default_factory=dict)
-    """By number: the round in which to resend, and what."""
-    silent_tries: int = 0
-    expected: int = 0
-    held: dict[int, bytes] = field(default_factory=dict)
-    owes_ack: bool = False
+Piece = tuple[int, int, bool, bytes]
+"""Its number, its addressee, whether more of the message follows, and its bytes."""
+LinkFrame = tuple[Mapping[int, int], Sequence[Piece]]
+"""The word for each neighbor, and the pieces."""
 
 
-def tries_for(loss: float) -> int:
-    """Enough that a live link stays silent for all of them about once in 10^13."""
-    failure = 1 - (1 - loss) ** 2
+class Message(NamedTuple):
+    addressee: int
+    payload: bytes
+    kind: int
+
+
+class Tuning(NamedTuple):
+    """What differs between a radio and a faulty link. Times are in rounds."""
+
+    room: int
+    """The bytes of a frame that are left for pieces."""
+    numbers: int
+    """Where the numbers wrap. In a word, this value itself says that nothing was taken yet."""
+    window: int
+    """How many numbers the pieces of one frame may span; at most a quarter of `numbers`, rounded up."""
+    round_trip: int
+    answer_after: int
+    resend_after: int
+    tries: int
+
+
+def tries_for(success: float) -> int:
+    """Enough that a live link fails them all about once in 10^13, if each frame gets through with this chance."""
+    failure = 1 - success**2
     return min(_MOST_TRIES, 4 + math.ceil(-30 / math.log(failure))) if 0 < failure < 1 else 4
 
 
+@dataclass(slots=True)
+class _Entry:
+    number: int
+    """It does not wrap here."""
+    piece: Piece
+    owing: set[int]
+    ends: Message | None
+    """The message of which this is the last piece."""
+
+
 class LinkLayer:
-    """One node's end of all its links."""
+    """One node's end of all its links. `frame` builds the next frame, and `sent` says that it really went out."""
 
-    def __init__(self, node: int, faults: Faults) -> None:
-        self._node, self._timeout, self._tries = node, faults.round_trip, tries_for(faults.loss)
-        self._links: dict[int, _Link] = {}
+    def __init__(self, node: int, neighbors: Iterable[int], tuning: Tuning) -> None:
+        self.node, self.tuning = node, tuning
+        self.askers: set[int] = set()
+        """The neighbors whose polls are still to be answered."""
+        self.polled: set[int] = set()
+        """The neighbors that owe a piece and are not given up on."""
+        self._taken = dict.fromkeys(neighbors, 0)
+        self._partial: dict[int, list[bytes]] = {}
+        self._confirmed = dict(self._taken)
+        self._tried: dict[int, int] = {}
+        """How often each neighbor was polled since it last confirmed anything."""
+        self._queue: deque[Message] = deque()
+        self._offset = 0
+        """The bytes of the first queued message that are already in pieces."""
+        self._log: list[_Entry] = []
+        self._used = self._newest = self._aired = 0
+        self._sent_at = self._next_try = self._resend_at = self._answer_at = 0
 
-    def send(self, receivers: Sequence[int], payload: bytes, now: int) -> Data:
-        numbers = []
-        for receiver in receivers:
-            link = self._link(receiver)
-            link.unanswered[link.sent] = now + self._timeout, payload
-            numbers.append((receiver, link.sent))
-            link.sent += 1
-        usual = min((number for _, number in numbers), default=0)
-        return Data(usual, tuple(pair for pair in numbers if pair[1] != usual), payload)
+    @property
+    def has_room(self) -> bool:
+        """Whether a new message would go out at once."""
+        return not self._queue and 2 * self._used < self.tuning.room
 
-    def receive(self, sender: int, frame: Data | Resend | Ack) -> list[bytes]:
-        """The payloads that are now next in order."""
-        link = self._link(sender)
-        link.silent_tries = 0
-        if isinstance(frame, Ack):
-            link.unanswered = {
-                number: pending
-                for number, pending in link.unanswered.items()
-                if number >= frame.expected and number not in frame.held
-            }
-            return []
-        number = dict(frame.exceptions).get(self._node, frame.number) if isinstance(frame, Data) else frame.number
-        link.owes_ack = True
-        if number >= link.expected:
-            link.held[number] = frame.payload
-        ready = []
-        while link.expected in link.held:
-            ready.append(link.held.pop(link.expected))
-            link.expected += 1
+    def send(self, message: Message) -> None:
+        self._queue.append(message)
+
+    def receive(self, frames: Iterable[tuple[int, LinkFrame]], now: int) -> list[tuple[int, bytes]]:
+        """Take each sender's frame. Returns the payloads that are now whole and next in order, with their senders."""
+        node, taken, ready, confirmations = self.node, self._taken, [], False
+        for sender, (words, pieces) in frames:
+            if sender not in taken or (word := words.get(node)) is None:
+                continue
+            confirmations |= self._confirm(sender, word >> 1)
+            if sender in self.polled and now - self._sent_at >= self.tuning.round_trip and self._owes(sender):
+                self._resend_at = now
+            if word & 1:
+                if not self.askers:
+                    self._answer_at = now + self.tuning.answer_after
+                self.askers.add(sender)
+            if pieces and pieces[-1][0] != taken[sender]:
+                self._take(sender, pieces, ready)
+        if confirmations:
+            self._settle()
         return ready
 
-    def poll(self, now: int) -> tuple[list[tuple[int, Ack | Resend]], int | None]:
-        """The frames to send now, each with its receiver, and the round in which to poll again."""
-        frames: list[tuple[int, Ack | Resend]] = []
-        deadlines = []
-        for neighbor, link in self._links.items():
-            if link.owes_ack:
-                link.owes_ack = False
-                frames.append((neighbor, Ack(link.expected, tuple(sorted(link.held)))))
-            if link.unanswered and link.silent_tries < self._tries:
-                overdue = [(number, payload) for number, (due, payload) in link.unanswered.items() if due <= now]
-                link.silent_tries += bool(overdue)
-                for number, payload in overdue:
-                    link.unanswered[number] = now + self._timeout, payload
-                    frames.append((neighbor, Resend(number, payload)))
-                deadlines.append(min(due for due, _ in link.unanswered.values()))
-        return frames, min(deadlines, default=None)
+    def due(self) -> int | None:
+        """From when a frame should go out; the time may be past. None means silence."""
+        if self._aired < self._newest or (self._queue and self._next_size() is not None):
+            return 0
+        if self.polled:
+            return min(self._resend_at, self._answer_at) if self.askers else self._resend_at
+        return self._answer_at if self.askers else None
+
+    def frame(self, audience: Iterable[int] | None = None) -> LinkFrame:
+        """With a word for every neighbor, or only for these. Call `cut` first."""
+        taken, polled = self._taken, self.polled
+        words = {node: taken[node] << 1 | (node in polled) for node in (taken if audience is None else audience)}
+        return words, [entry.piece for entry in self._log]
+
+    def cut(self) -> None:
+        """Number as many new pieces as fit beside those that are owed."""
+        while self._queue and (size := self._next_size()) is not None:
+            message, start = self._queue[0], self._offset
+            more = start + size < len(message.payload)
+            self._offset = start + size if more else 0
+            if not more:
+                self._queue.popleft()
+            self._newest = number = self._newest + 1
+            if not message.payload and message.addressee != NOBODY:
+                self._confirmed[message.addressee] = number - 1
+            piece = number % self.tuning.numbers, message.addressee, more, message.payload[start : start + size]
+            owing = self._debtors(message.addressee)
+            self._log.append(_Entry(number, piece, owing, message if message.payload and not more else None))
+            self._used += PIECE_HEADER + size
+            self.polled |= owing.difference(self.unreachable()) if self._tried else owing
+
+    def news(self) -> list[Message] | None:
+        """The messages whose last piece goes out for the first time in this frame. None if no piece is new."""
+        if self._aired == self._newest:
+            return None
+        return [entry.ends for entry in self._log if entry.ends and entry.number > self._aired]
+
+    def repeats(self) -> list[Message]:
+        """The messages whose last piece goes out again in this frame."""
+        return [entry.ends for entry in self._log if entry.ends and entry.number <= self._aired]
+
+    def sent(self, now: int) -> None:
+        self.askers.clear()
+        self._aired, self._sent_at, self._resend_at = self._newest, now, now + self.tuning.resend_after
+        stale = bool(self._log) and not self._log[-1].owing
+        if self.polled and now >= self._next_try:
+            self._next_try, tried = self._resend_at, self._tried
+            for node in self.polled:
+                tried[node] = tries = tried.get(node, 0) + 1
+                stale |= tries >= self.tuning.tries
+        if stale:
+            self._settle()
 
     def unreachable(self) -> list[int]:
-        return [neighbor for neighbor, link in self._links.items() if link.silent_tries >= self._tries]
+        return [node for node, tries in self._tried.items() if tries >= self.tuning.tries]
 
-    def resume(self) -> bool:
-        """Try every link afresh. Returns whether any has frames to resend."""
-        for link in self._links.values():
-            link.silent_tries = 0
-        return any(link.unanswered for link in self._links.values())
+    def resume(self) -> None:
+        """Try every neighbor afresh."""
+        self._tried.clear()
+        self._settle()
+
+    def meet(self, neighbor: int) -> None:
+        """A link has come up. The neighbor gets only what is sent from now on."""
+        self._taken[neighbor] = self.tuning.numbers
+        self.send(Message(neighbor, b"", 0))
 
     def forget(self, neighbor: int) -> None:
-        """The link is gone. If it returns, both ends count from 0 again."""
-        self._links.pop(neighbor, None)
+        """A link is gone, and with it all that was still to cross it."""
+        for table in (self._taken, self._partial, self._confirmed, self._tried):
+            table.pop(neighbor, None)
+        self.askers.discard(neighbor)
+        self._queue = deque(m._replace(addressee=NOBODY) if m.addressee == neighbor else m for m in self._queue)
+        for entry in self._log:
+            entry.owing.discard(neighbor)
+            if entry.piece[1] == neighbor:
+                entry.piece = entry.piece[0], NOBODY, *entry.piece[2:]
+        self._settle()
 
-    def _link(self, neighbor: int) -> _Link:
-        return self._links.get(neighbor) or self._links.setdefault(neighbor, _Link())
+    def _take(self, sender: int, pieces: Sequence[Piece], ready: list[tuple[int, bytes]]) -> None:
+        last, numbers = self._taken[sender], self.tuning.numbers
+        for number, addressee, more, data in pieces:
+            if last == numbers:
+                last = number if addressee == self.node and not data else last
+            elif 0 < (number - last) % numbers <= numbers * 3 // 4:
+                last = number
+                if addressee != ALL and addressee != self.node:
+                    continue
+                if more:
+                    self._partial.setdefault(sender, []).append(data)
+                elif sender in self._partial:
+                    ready.append((sender, b"".join((*self._partial.pop(sender), data))))
+                else:
+                    ready.append((sender, data))
+        self._taken[sender] = last
+
+    def _confirm(self, sender: int, number: int) -> bool:
+        """Returns whether the number is news. One from an overtaken frame seems to be far ahead of the newest."""
+        before, numbers = self._confirmed.get(sender), self.tuning.numbers
+        if (
+            before is None
+            or number == numbers
+            or not 0 < (gain := (number - before) % numbers) <= self._newest - before
+        ):
+            return False
+        self._confirmed[sender] = confirmed = before + gain
+        self._tried.pop(sender, None)
+        for entry in self._log:
+            if entry.number > confirmed:
+                break
+            entry.owing.discard(sender)
+        return True
+
+    def _owes(self, neighbor: int) -> bool:
+        return any(neighbor in entry.owing for entry in self._log)
+
+    def _debtors(self, addressee: int) -> set[int]:
+        """Those who owe the newest piece."""
+        if addressee == ALL:
+            return set(self._confirmed)
+        far_behind = self._newest - self.tuning.numbers // 4
+        owing = {node for node, number in self._confirmed.items() if number <= far_behind} if far_behind >= 0 else set()
+        return owing if addressee == NOBODY else owing | {addressee}
+
+    def _next_size(self) -> int | None:
+        """The bytes of the next piece, or None if none fits now."""
+        if self._log and self._newest + 1 - self._log[0].number >= self.tuning.window:
+            return None
+        left, free = len(self._queue[0].payload) - self._offset, self.tuning.room - self._used - PIECE_HEADER
+        return left if left <= free else free if free >= LEAST_SPLIT else None
+
+    def _settle(self) -> None:
+        """Drop the pieces that nobody owes, and see who is left to poll."""
+        kept, polled, self._used = [], set(), 0
+        for entry in self._log:
+            if entry.owing or entry.number > self._aired:
+                kept.append(entry)
+                polled |= entry.owing
+                self._used += PIECE_HEADER + len(entry.piece[3])
+        self._log, self.polled = kept, polled.difference(self.unreachable()) if self._tried else polled

@@ -3,7 +3,8 @@
 import traceback
 from pathlib import Path
 
-_OWN_FOLDERS = (Path(__file__).parent, Path(__file__).parents[1].with_name("transport"))
+_ENGINE = Path(__file__).parent
+_OWN_FOLDERS = (_ENGINE, _ENGINE / "radio", _ENGINE.parent.with_name("transport"))
 
 
 class AgentError(RuntimeError):

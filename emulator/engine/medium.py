@@ -1,123 +1,130 @@
-"""Carries one shard's frames: counts them, applies the faults, and files each under the round of its arrival."""
+"""Carries one shard's frames over links: applies the faults, and files each frame under the round of its arrival."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
-from itertools import chain
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
-from ...transport.codec import Codec
+from ...topologies.topology import Ints, distinct
 from ...transport.faults import Air
-from ...transport.links import Data
-from ..setup.events import Link
+from ..setup.events import Change
 from ..setup.regions import Region
-from .node import Frame
+from .ledger import Frame
+from .linked import LinkedNode
+from .mail import Inboxes, Mail, Parcel, Routes
+from .node import Node, Outbox
 from .reports import Sent
 
-_SENDER, _RECEIVERS, _PAYLOAD, _KIND = map(itemgetter, range(4))
+_SENDER, _RECEIVERS, _PAYLOAD = map(itemgetter, range(3))
+_KEPT_FRAMES = 100_000
+"""A round of up to this many frames is kept until the next, for a dashboard that turns to other nodes meanwhile."""
 
 
 class Medium:
-    def __init__(self, region: Region, codec: Codec) -> None:
-        self.air = Air(region.setting.faults)
-        self.calendar: defaultdict[int, list[Frame]] = defaultdict(list)
-        self.exports: defaultdict[int, defaultdict[int, list[Frame]]] = defaultdict(lambda: defaultdict(list))
+    def __init__(self, region: Region, outbox: Outbox) -> None:
+        self.calendar: defaultdict[int, list[Mail]] = defaultdict(list)
+        self.exports: defaultdict[int, defaultdict[int, list[Parcel]]] = defaultdict(lambda: defaultdict(list))
         """By shard and arrival round: what must travel over UDP."""
-        self.counts: Counter[int] = Counter()
-        self.deliveries = self.bytes = self.largest = 0
-        self.sent: list[Sent] = []
-        self._number, self._setting, self._codec = region.number, region.setting, codec
-        self._border = region.border()
-        own = region.ids[: region.size]
-        self.row_of = np.zeros(own.max() + 1, dtype=np.int32)
-        self.row_of[own] = np.arange(region.size)
+        self._number, self._setting, self._outbox, self._ledger = region.number, region.setting, outbox, outbox.ledger
+        self._decode = outbox.wire.decode if self._setting.link_layer else outbox.codec.decode
+        faults = self._setting.faults
+        is_cut = any(change.cuts for change in self._setting.changes)
+        self._air = Air(faults, *region.links()) if is_cut or not faults.harmless else None
+        self._shard_of = None
+        if len(region.ids) > region.size:
+            self._shard_of = np.zeros(region.ids.max() + 1, dtype=np.uint16)
+            self._shard_of[region.ids] = region.owner
+        self._addresses: tuple[list[int], list[tuple[int, ...]]] = [], []
+        self._routes = Routes.of([], [], outbox.ledger.row_of)
+        self._latest: tuple[int, list[Frame]] = 0, []
+
+    def new_node(self, id: int, neighbors: tuple[int, ...]) -> Node:
+        return (LinkedNode if self._setting.link_layer else Node)(id, neighbors, self._outbox)
 
     def carry(self, frames: list[Frame], now: int, clocks: Mapping[int, int] | None) -> None:
         """Take one round's frames. With a free clock, `clocks` gives each sender its own time."""
-        sizes = list(map(len, map(_PAYLOAD, frames)))
-        self.counts.update(map(_KIND, frames))
-        self.bytes, self.largest = self.bytes + sum(sizes), max(self.largest, max(sizes, default=0))
-        if self.air.clear and clocks is None and not self._setting.tap_messages:
-            self._post(now + 1, frames)
+        self._latest = now + 1, frames if clocks is None and not self._air and len(frames) <= _KEPT_FRAMES else []
+        if not frames:
             return
-        by_arrival: defaultdict[int, list[Frame]] = defaultdict(list)
-        for frame in frames:
-            sender, receivers, payload, kind = frame
-            time, arrivals = now if clocks is None else clocks[sender], None
-            if self.air.clear:
-                by_arrival[time + 1].append(frame)
+        ledger, routes = self._ledger, self._routes_of(frames)
+        mail = Mail(routes, list(map(_PAYLOAD, frames)))
+        ledger.count(frames, routes.senders)
+        if self._air:
+            index, arrivals = self._air.arrivals(routes.senders[routes.frame], routes.receivers, now)
+            self._list_fates(frames, now + 1, routes.frame[index], routes.receivers[index], arrivals)
+            self._post_each(mail, index, arrivals)
+            return
+        for at in ledger.watched_among(frames):
+            ledger.sent += ledger.listed(frames[at], 1 + (now if clocks is None else clocks[frames[at][0]]))
+        if clocks is None:
+            self._post(now + 1, mail)
+        else:
+            times = np.array([clocks[frame[0]] for frame in frames])
+            self._post_each(mail, np.arange(len(routes.frame)), times[routes.frame] + 1)
+
+    def accept(self, arrival: int, parcels: Sequence[Parcel]) -> None:
+        routes = Routes.of(list(map(_SENDER, parcels)), list(map(_RECEIVERS, parcels)), self._ledger.row_of)
+        self.calendar[arrival].append(Mail(routes, list(map(_PAYLOAD, parcels))))
+
+    def deliver(self, now: int) -> Iterator[Inboxes]:
+        if now in self.calendar:
+            mail = Mail.joined(self.calendar.pop(now))
+            self._ledger.deliveries += len(mail.routes.frame)
+            yield from mail.inboxes(self._decode)
+
+    def apply(self, change: Change) -> None:
+        """What is in flight on a link that goes down is lost."""
+        if self._air and change.cuts is not None:
+            self._air.cuts = change.cuts
+        down = [key for a, b in change.down for key in (a << 32 | b, b << 32 | a)]
+        for batches in self.calendar.values() if down else ():
+            for at, mail in enumerate(batches):
+                routes = mail.routes
+                batches[at] = mail.only(~np.isin(routes.senders[routes.frame] << 32 | routes.receivers, down))
+
+    def latest(self) -> list[Sent]:
+        """What the watched nodes sent in the round just run, where no fault could befall it."""
+        round, frames = self._latest
+        return [sent for at in self._ledger.watched_among(frames) for sent in self._ledger.listed(frames[at], round)]
+
+    def activity(self) -> None:
+        """Links have no radio."""
+
+    def _routes_of(self, frames: list[Frame]) -> Routes:
+        """Where the same nodes send to the same receivers round after round, one sort serves: gossip gains a tenth."""
+        addresses = list(map(_SENDER, frames)), list(map(_RECEIVERS, frames))
+        if addresses != self._addresses:
+            self._addresses, self._routes = addresses, Routes.of(*addresses, self._ledger.row_of)
+        return self._routes
+
+    def _list_fates(self, frames: list[Frame], round: int, frame: Ints, receivers: Ints, arrivals: Ints) -> None:
+        if not (watched := self._ledger.watched_among(frames)):
+            return
+        bounds = np.searchsorted(frame, np.arange(len(frames) + 1)).tolist()
+        for at in watched:
+            fates, own = defaultdict(list), slice(bounds[at], bounds[at + 1])
+            for receiver, arrival in zip(receivers[own].tolist(), arrivals[own].tolist(), strict=True):
+                fates[receiver].append(arrival)
+            self._ledger.sent += self._ledger.listed(frames[at], round, fates)
+
+    def _post_each(self, mail: Mail, deliveries: Ints, arrivals: Ints) -> None:
+        for arrival, chosen in _grouped(arrivals):
+            self._post(arrival, mail.only(deliveries[chosen]))
+
+    def _post(self, arrival: int, mail: Mail) -> None:
+        parts = [(self._number, mail)]
+        if self._shard_of is not None:
+            parts = [(shard, mail.only(chosen)) for shard, chosen in _grouped(self._shard_of[mail.routes.receivers])]
+        for shard, part in parts:
+            if shard != self._number or self._setting.all_udp:
+                self.exports[shard][arrival] += part.parcels()
             else:
-                arrivals = [self.air.arrivals(sender, receiver, time) for receiver in receivers]
-                together = defaultdict(list)
-                for receiver, rounds in zip(receivers, arrivals, strict=True):
-                    for arrival in rounds:
-                        together[arrival].append(receiver)
-                for arrival, group in together.items():
-                    by_arrival[arrival].append((sender, tuple(group), payload, kind))
-            if self._setting.tap_messages:
-                self.sent.append(
-                    Sent(time + 1, sender, kind, self._unwrapped(payload), len(payload), receivers, arrivals)
-                )
-        for arrival, due in by_arrival.items():
-            self._post(arrival, due)
+                self.calendar[arrival].append(part)
 
-    def accept(self, arrival: int, frames: Iterable[Frame]) -> None:
-        self.calendar[arrival] += frames
 
-    def deliver(self, now: int) -> tuple[list[int], list[tuple[int, Any]], list[int]]:
-        """The rows of the nodes with mail, all their letters, and the bounds of each one's inbox among those.
-
-        One stable sort by receiver and sender does it. With nodes woken in row order, 100,000 of them took a third
-        less time than with a list appended to for each receiver.
-        """
-        frames = self.calendar.pop(now, [])
-        senders, groups = list(map(_SENDER, frames)), list(map(_RECEIVERS, frames))
-        letters = zip(senders, self._codec.decode(map(_PAYLOAD, frames)), strict=True)
-        letters = np.fromiter(letters, dtype=object, count=len(frames))
-        frame = np.repeat(np.arange(len(frames)), np.fromiter(map(len, groups), dtype=np.int64, count=len(frames)))
-        rows = self.row_of[np.fromiter(chain.from_iterable(groups), dtype=np.int64, count=len(frame))]
-        order = np.argsort(rows.astype(np.int64) << 32 | np.array(senders, dtype=np.int64)[frame], kind="stable")
-        rows = rows[order]
-        starts = np.flatnonzero(np.diff(rows, prepend=-1))
-        self.deliveries += len(rows)
-        return rows[starts].tolist(), letters[frame[order]].tolist(), [*starts.tolist(), len(rows)]
-
-    def drop_on(self, links: Iterable[Link]) -> None:
-        """Lose what is in flight on links that go down."""
-        cut = defaultdict(set)
-        for a, b in links:
-            cut[a].add(b)
-            cut[b].add(a)
-        for frames in self.calendar.values():
-            for at, (sender, receivers, payload, kind) in enumerate(frames):
-                if sender in cut:
-                    frames[at] = sender, tuple(node for node in receivers if node not in cut[sender]), payload, kind
-
-    def _post(self, arrival: int, frames: list[Frame]) -> None:
-        border, inside = self._border, frames
-        if border:
-            inside, is_inside = [], border.keys().isdisjoint
-            for frame in frames:
-                if is_inside(frame[1]):
-                    inside.append(frame)
-                    continue
-                by_shard = defaultdict(list)
-                for receiver in frame[1]:
-                    by_shard[border.get(receiver, self._number)].append(receiver)
-                for shard, receivers in by_shard.items():
-                    part = frame[0], tuple(receivers), frame[2], frame[3]
-                    if shard == self._number:
-                        inside.append(part)
-                    else:
-                        self.exports[shard][arrival].append(part)
-        if inside and self._setting.all_udp:
-            self.exports[self._number][arrival] += inside
-        elif inside:
-            self.calendar[arrival] += inside
-
-    def _unwrapped(self, payload: bytes) -> bytes:
-        if self._setting.link_layer and isinstance(frame := self._codec.decode([payload])[0], Data):
-            return frame.payload
-        return payload
+def _grouped(values: Ints) -> Iterable[tuple[int, Ints]]:
+    """Each distinct value, with the ascending indexes at which it stands."""
+    order = np.argsort(values, kind="stable")
+    kinds = distinct(values)
+    return zip(kinds.tolist(), np.split(order, np.searchsorted(values[order], kinds[1:])), strict=False)

@@ -3,26 +3,29 @@
 import asyncio
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 from ...agents import Agent
+from ...agents.agent import Inbox as Inbox
+from ...agents.agent import inbox_handler
 from ...schedules.schedule import MAX_COLOR
 from ...transport.codec import Codec
-from ...transport.faults import Faults
-from ...transport.links import LinkLayer
+from ...transport.frames import WireFormat
 from ..setup.options import MAX_ROUND
-
-Inbox = Sequence[tuple[int, Any]]
-Frame = tuple[int, tuple[int, ...], bytes, int]
-"""Sender, receivers, bytes, and the kind that it is counted under."""
+from ..setup.scenario import Setting
+from .ledger import Frame as Frame
+from .ledger import Ledger
+from .reports import Waits
 
 
 class Outbox:
     """What the nodes of one shard have done, for the shard to collect."""
 
-    def __init__(self, codec: Codec, faults: Faults) -> None:
-        self.codec, self.faults = codec, faults
+    def __init__(self, setting: Setting, agent: type[Agent], codec: Codec, ledger: Ledger) -> None:
+        self.setting, self.codec, self.wire, self.ledger = setting, codec, WireFormat(), ledger
+        self.take_inbox = inbox_handler(agent)
         self.round = 0
         self.clocks: dict[int, int] | None = None
         """With a free clock, the longest chain of messages that has reached each node."""
@@ -32,6 +35,12 @@ class Outbox:
         self.cells: list[tuple[int, list[tuple[int, int]]]] = []
         self.timers: list[tuple[Node, int, Agent | None]] = []
         """The node, the rounds to wait, and the agent to wake; None wakes only the link layer."""
+        self.discoveries: list[tuple[int, list[int]]] = []
+        """Each node that ended its discovery, with the neighbors that it missed."""
+        self.running: int | None = None
+        """The node whose turn it is."""
+        self.idle = False
+        """Whether no agent has had a turn in this round. It is kept up only where links or radios work unaided."""
         self.failure: tuple[int, BaseException] | None = None
         self.halted = False
 
@@ -74,7 +83,7 @@ class Node:
 
     async def live(self, new_future: Callable[[], asyncio.Future[Inbox | None]]) -> None:
         """Wake once a round with the whole inbox: a wake costs as much as several deliveries. None ends the task."""
-        outbox = self.outbox
+        outbox, take_inbox = self.outbox, self.outbox.take_inbox
         while True:
             self.mailbox = new_future()
             inbox = await self.mailbox
@@ -82,13 +91,17 @@ class Node:
                 return
             if (agent := self.agent) is None or outbox.halted:
                 continue
+            outbox.running = self.id
             try:
-                if self.notices is None:
+                if self.notices is not None:
+                    self.turn(agent, inbox)
+                elif take_inbox:
+                    take_inbox(agent, inbox)
+                    agent.flush()
+                else:
                     for sender, message in inbox:
                         agent.receive(sender, message)
                     agent.flush()
-                else:
-                    self.turn(agent, inbox)
             except BaseException as error:
                 outbox.fail(self.id, error)
             del inbox
@@ -97,15 +110,38 @@ class Node:
         notices, wakes, self.notices, self.wakes = self.notices or (), self.wakes, None, 0
         for notice in notices:
             notice()
-        for sender, message in inbox:
-            agent.receive(sender, message)
+        if take_inbox := self.outbox.take_inbox:
+            take_inbox(agent, inbox)
+        else:
+            for sender, message in inbox:
+                agent.receive(sender, message)
         for _ in range(wakes):
             agent.wake()
         if notices or inbox or wakes:
+            self.outbox.idle = False
             agent.flush()
 
     def notify(self, *notices: Callable[[], None]) -> None:
         self.notices = [*(self.notices or ()), *notices]
+
+    def switch_off(self) -> None:
+        self.agent = None
+
+    def relink(self, neighbor: int, up: bool, repairs: bool) -> None:
+        """An agent that cannot repair keeps its first neighbors, reachable or not, and is told nothing."""
+        if not up:
+            self.forget(neighbor)
+        elif repairs or neighbor in self.known:
+            self.meet(neighbor)
+        if repairs:
+            self.known = self.links
+        if repairs and (agent := self.agent):
+            agent.neighbors = self.known
+            if self.outbox.round:
+                self.notify(partial(agent.link_up if up else agent.link_down, neighbor))
+
+    def meet(self, neighbor: int) -> None:
+        self.links = tuple(sorted((*self.links, neighbor)))
 
     def forget(self, neighbor: int) -> None:
         self.links = tuple(node for node in self.links if node != neighbor)
@@ -114,9 +150,17 @@ class Node:
         """After a partition heals: whether the node has something to resend."""
         return False
 
-    def unreachable(self) -> list[int]:
-        """The neighbors that the link layer has given up on."""
-        return []
+    def waits(self) -> Waits:
+        try:
+            account = self.agent.waiting_for() if self.agent else None
+            if isinstance(account, str):
+                return [(account, [])]
+            return [(str(what), ids) for what, owing in (account or {}).items() if (ids := sorted(map(int, owing)))]
+        except Exception as error:
+            return [(f"something unknown: its waiting_for failed with {error!r}", [])]
+
+    def timer_length(self, rounds: int) -> int:
+        return rounds
 
     @property
     def round(self) -> int:
@@ -151,46 +195,5 @@ class Node:
         self.outbox.parents.append((self.id, parent))
 
     def wake_in(self, rounds: int) -> None:
-        self.outbox.timers.append((self, _whole(rounds, "the rounds to wait", 1, MAX_ROUND), self.agent))
-
-
-class LinkedNode(Node):
-    """A node with a link layer between its agent and the medium."""
-
-    __slots__ = ("layer", "next_poll")
-
-    def __init__(self, id: int, neighbors: tuple[int, ...], outbox: Outbox) -> None:
-        super().__init__(id, neighbors, outbox)
-        self.layer = LinkLayer(id, outbox.faults)
-        self.next_poll: int | None = None
-
-    def turn(self, agent: Agent, inbox: Inbox) -> None:
-        outbox = self.outbox
-        ready = [(sender, payload) for sender, frame in inbox for payload in self.layer.receive(sender, frame)]
-        messages = outbox.codec.decode([payload for _, payload in ready])
-        super().turn(agent, [(sender, message) for (sender, _), message in zip(ready, messages, strict=True)])
-        self.notices = []  # every turn must come this way
-        frames, due = self.layer.poll(outbox.round)
-        for neighbor, frame in frames:
-            super().transmit((neighbor,), frame)
-        if due is not None and due != self.next_poll:
-            self.next_poll = due
-            outbox.timers.append((self, due - outbox.round, None))
-
-    def forget(self, neighbor: int) -> None:
-        super().forget(neighbor)
-        self.layer.forget(neighbor)
-
-    def resume(self) -> bool:
-        return self.layer.resume()
-
-    def unreachable(self) -> list[int]:
-        return self.layer.unreachable()
-
-    def broadcast(self, message: Any) -> None:
-        self.transmit(self.links, message)
-
-    def transmit(self, receivers: tuple[int, ...], message: Any) -> None:
-        kind, payload = self.outbox.codec.encode(message)
-        _, framed = self.outbox.codec.encode(self.layer.send(receivers, payload, self.outbox.round))
-        self.outbox.frames.append((self.id, receivers, framed, kind))
+        rounds = self.timer_length(_whole(rounds, "the rounds to wait", 1, MAX_ROUND))
+        self.outbox.timers.append((self, rounds, self.agent))

@@ -17,10 +17,30 @@ class Sent(NamedTuple):
     payload: bytes
     """The message as the codec wrote it, without the link layer's header."""
     size: int
-    """Its bytes on the air."""
+    """Its bytes on the air. The first message of a frame also bears the headers, and what the frame repeats."""
     receivers: Sequence[int]
     arrivals: Sequence[Sequence[int]] | None
     """For each receiver, the rounds of its arrivals: none if lost, two if duplicated. None if all get it in `round`."""
+    collisions: Sequence[tuple[int, Sequence[int]]] = ()
+    """Each receiver that lost it to a collision, with the other senders. One that was sending is among its own."""
+    repeats: Sequence[bytes] = ()
+    """The earlier messages that its frame carries again."""
+
+
+class Activity(NamedTuple):
+    """What the radios did."""
+
+    frames: int
+    frame_bytes: int
+    receptions: int
+    received_bytes: int
+    collisions: int
+    """How often a listener heard two or more frames in one tick."""
+    largest: int
+    discovered: int
+    """The nodes that ended their discovery."""
+    missed: Sequence[tuple[int, int]]
+    """The links that they did not find."""
 
 
 class Captured(NamedTuple):
@@ -52,6 +72,9 @@ class Report(NamedTuple):
     captured: Sequence[Captured] = ()
     cells: Sequence[tuple[int, Sequence[tuple[int, int]]]] = ()
     """Nodes that took cells, each with all its (slot, channel) pairs. Each is among the `decisions` too."""
+    radio: Activity | None = None
+    idle: bool = False
+    """Whether only link layers and radios were at work, and no agent had a turn."""
 
 
 class ShardStatus(NamedTuple):

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...agents import Agent
+from ...agents.beacon import Beacon
 from ...agents.cascade import Cascade
 from ...agents.dband import DBand
 from ...agents.declarations import Declaration, declared
@@ -20,6 +21,7 @@ PROTOCOLS: dict[str, Declaration] = {
     "vcm": declared(Vcm),
     "oserena": declared(Oserena),
     "drand": declared(Drand),
+    "beacon": declared(Beacon),
     "cascade": declared(Cascade),
 }
 DEFAULT = next(iter(PROTOCOLS))

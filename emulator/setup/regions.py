@@ -9,6 +9,7 @@ import numpy as np
 from ...agents.agent import Place, place_among
 from ...topologies.topology import Floats, Ints, Topology, distinct
 from ...topologies.trees import ROOT, depths
+from .radio import Earshot, earshots, links_to_come
 from .scenario import Scenario, Setting
 
 _AT_ONCE = 4096
@@ -41,10 +42,17 @@ class Region:
     rows: Ints
     """The neighbors of the region's nodes, as rows."""
     told: Mapping[str, Sequence[Any]]
+    earshot: Earshot | None
 
     def border(self) -> dict[int, int]:
-        """The shard of each outside node that is, or will be, a neighbor."""
+        """The shard of each outside node that is or will be a neighbor, or is within earshot on the radio."""
         return dict(zip(self.ids[self.size :].tolist(), self.owner[self.size :].tolist(), strict=True))
+
+    def links(self) -> tuple[Ints, Ints]:
+        """The senders and receivers of every direction on which its nodes can ever send, and perhaps of more."""
+        a, b = links_to_come(self.setting.changes).T
+        senders = np.repeat(self.ids[: self.size], np.diff(self.indptr))
+        return np.concatenate((senders, a, b)), np.concatenate((self.ids[self.rows], b, a))
 
     def briefings(self) -> Iterator[Briefing]:
         ids, bounds = self.ids.tolist(), self.indptr.tolist()
@@ -76,12 +84,13 @@ def split(scenario: Scenario, count: int) -> list[Region]:
     for number, nodes in enumerate(parts):
         owner[nodes] = number
     depth = None if parent is None or setting.program.floods else depths(parent)
-    coming = np.array([link for change in setting.changes for link in change.up], dtype=np.int64).reshape(-1, 2)
+    coming = links_to_come(setting.changes)
+    heard = earshots(topology, setting.radio, setting.changes, owner, count) if setting.radio else [None] * count
     regions = []
-    for number, nodes in enumerate(parts):
+    for number, (nodes, earshot) in enumerate(zip(parts, heard, strict=True)):
         neighbors = topology.spread(nodes)[1]
         reached = np.append(neighbors[owner[neighbors] != number], coming[(owner[coming] == number).any(axis=1)])
-        ids = np.append(nodes, distinct(reached[owner[reached] != number]))
+        ids = np.append(nodes, earshot.outsiders if earshot else distinct(reached[owner[reached] != number]))
         row[ids] = np.arange(len(ids))
         regions.append(
             Region(
@@ -96,6 +105,7 @@ def split(scenario: Scenario, count: int) -> list[Region]:
                 np.append(0, np.cumsum(topology.degrees[nodes])),
                 row[neighbors],
                 {name: [values[node] for node in nodes.tolist()] for name, values in scenario.told.items()},
+                earshot,
             )
         )
     return regions

@@ -21,6 +21,7 @@ from .memory import check_memory
 from .options import Options
 from .programs import Program, Script, checked, repairs
 from .protocols import PROTOCOLS, SPELLINGS, find_protocol
+from .radio import Radio, needs_link_layer, radio_for, radio_parameters
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Setting:
     declared: Mapping[str, Any] = field(default_factory=dict)
     """The attributes that every agent declares and starts with: parameters, shared facts, and measures at 0."""
     measures: tuple[str, ...] = ()
+    radio: Radio | None = None
     tap_messages: bool = False
     tap_datagrams: bool = False
 
@@ -67,8 +69,9 @@ class Scenario:
     @property
     def patience(self) -> int:
         """Without `--max-rounds`: how many busy rounds may pass with no node finishing. It is very generous."""
-        faults = self.setting.faults
+        faults, radio = self.setting.faults, self.setting.radio
         tries = 1 / max((1 - faults.loss) ** 2, 1e-4) if self.setting.link_layer else 1
+        tries *= radio.crowd if radio else 1
         return int((1000 + 4 * len(self.topology)) * self.rule.hops * self.stages * tries * faults.round_trip / 2)
 
 
@@ -95,20 +98,18 @@ def prepare(topology: Topology, protocol: str | type[Agent] | Script, options: O
     values = {name: draft.params.get(name, each.default) for name, each in running.parameters.items()}
 
     faults = Faults(options.seed, options.delays(), options.loss or 0, options.duplicate or 0, options.reorder or 0)
-    lossy = faults.unreliable or any(change.cuts for change in changes)
-    if not lossy:
-        options.refuse("raw", because="without --loss, --duplicate, --reorder or a partition: there is no link layer")
     setting = Setting(
         program,
         _params(topology, draft, options),
         faults,
-        link_layer=lossy and not options.raw,
+        link_layer=needs_link_layer(method, options, changes, running.traits.bare),
         changes=changes,
         all_udp=options.transport == "udp",
         free_clock=options.clock == "free",
         max_rounds=options.max_rounds,
         declared=values | facts.shared | dict.fromkeys(running.measures, 0),
         measures=running.measures,
+        radio=radio_for(topology, method, options, changes, running.traits.bare),
     )
     parameters = _parameters(method, draft, options) | {
         "protocol": f"{script.path}:{script.class_name}" if script else method,
@@ -177,5 +178,6 @@ def _parameters(method: str, draft: Draft, options: Options) -> dict[str, Any]:
         "delay": None if options.delay is None else "{}:{}".format(*options.delays()),
         "clock": "free" if options.clock == "free" else None,
         "raw": options.raw or None,
+        **radio_parameters(options),
         **{name: getattr(options, name) for name in ("max_rounds", "until_stable", "loss", "duplicate", "reorder")},
     }

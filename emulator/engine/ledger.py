@@ -1,0 +1,94 @@
+"""Counts what one shard's nodes send, and lists it for whoever watches."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...topologies.topology import Ints
+from ...transport.radio import MAC_BYTES
+from ..setup.scenario import Setting
+from .reports import Sent
+
+
+class Item(NamedTuple):
+    """What a link layer's frame is counted as: a message that it completes, or else one of the layer's own kinds."""
+
+    kind: int
+    size: int = 0
+    """The bytes of a message."""
+    payload: bytes = b""
+    """This and the rest are filled in only where the sender is watched."""
+    receivers: Sequence[int] = ()
+    repeats: Sequence[bytes] = ()
+
+
+Frame = tuple[int, tuple[int, ...], bytes, Any]
+"""Sender, receivers, bytes, and what it is counted as: the message's kind, or under a link layer a list of `Item`."""
+
+_PAYLOAD, _CONTENTS = itemgetter(2), itemgetter(3)
+
+
+class Ledger:
+    def __init__(self, ids: Ints, setting: Setting) -> None:
+        self.counts: Counter[int] = Counter()
+        self.deliveries = self.bytes = self.largest = 0
+        self.sent: list[Sent] = []
+        self.watched: set[int] = set()
+        self.ids, self.traffic = ids, np.zeros(len(ids), dtype=np.int32)
+        """The shard's nodes, and the messages that each has sent."""
+        self.row_of = np.zeros(ids.max() + 1, dtype=np.int32)
+        self.row_of[ids] = np.arange(len(ids))
+        self._packed, self._watches_all = setting.link_layer, setting.tap_messages
+        self._header = MAC_BYTES if setting.radio else 0
+
+    def watches(self, sender: int) -> bool:
+        return self._watches_all or sender in self.watched
+
+    def watched_among(self, frames: Sequence[Frame]) -> Iterable[int]:
+        """Their indexes."""
+        if self._watches_all:
+            return range(len(frames))
+        return [at for at, frame in enumerate(frames) if frame[0] in self.watched] if self.watched else ()
+
+    def count(self, frames: Sequence[Frame], senders: Ints) -> None:
+        sizes = list(map(len, map(_PAYLOAD, frames)))
+        self.bytes += sum(sizes) + self._header * len(frames)
+        if self._packed:
+            items = [item for frame in frames for item in frame[3]]
+            kinds, sizes = [item.kind for item in items], [item.size for item in items]
+            senders = np.repeat(senders, [len(frame[3]) for frame in frames])
+        else:
+            kinds = map(_CONTENTS, frames)
+        self.counts.update(kinds)
+        self.largest = max(self.largest, max(sizes, default=0))
+        np.add.at(self.traffic, self.row_of[senders], np.int32(1))
+
+    def listed(
+        self,
+        frame: Frame,
+        round: int,
+        arrivals: Mapping[int, Sequence[int]] | None = None,
+        collisions: Mapping[int, Sequence[int]] | None = None,
+    ) -> list[Sent]:
+        """The messages of a frame, with its fate at each receiver. Without `arrivals`, all get it in `round`."""
+        sender, receivers, payload, contents = frame
+        items = contents if self._packed else [Item(contents, len(payload), payload, receivers)]
+        sizes = [item.size for item in items[1:]]
+        return [
+            Sent(
+                round,
+                sender,
+                item.kind,
+                item.payload,
+                size,
+                item.receivers,
+                None if arrivals is None else [tuple(arrivals.get(node, ())) for node in item.receivers],
+                [(node, collisions[node]) for node in item.receivers if node in collisions] if collisions else (),
+                item.repeats,
+            )
+            for item, size in zip(items, [self._header + len(payload) - sum(sizes), *sizes], strict=True)
+            if item.payload
+        ]

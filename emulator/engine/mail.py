@@ -1,0 +1,113 @@
+"""Frames in flight, held as arrays, and their sorting into inboxes."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ...topologies.topology import Ints, distinct
+
+Letter = tuple[int, Any]
+"""A sender, and its decoded message."""
+Parcel = tuple[int, Sequence[int], bytes]
+"""A frame on its way to another shard: sender, receivers, bytes."""
+Decoder = Callable[[Iterable[bytes]], list[Any]]
+
+_BLOCK = 2048
+"""Nodes whose mail is decoded together. Decoding a whole round at once took 1.3 KB a node more under SERENA."""
+
+
+class Inboxes(NamedTuple):
+    """The node in `rows[i]` gets `letters[bounds[i]:bounds[i + 1]]`."""
+
+    rows: Sequence[int]
+    bounds: Sequence[int]
+    letters: list[Letter]
+
+
+@dataclass(eq=False)
+class Routes:
+    """Who gets which frame. `senders` has an entry for each frame, and the next two have one for each delivery."""
+
+    senders: Ints
+    frame: Ints
+    receivers: Ints
+    row_of: Ints
+
+    @classmethod
+    def of(cls, senders: Sequence[int], groups: Sequence[Sequence[int]], row_of: Ints) -> Self:
+        frame = np.repeat(np.arange(len(groups)), np.fromiter(map(len, groups), dtype=np.int64, count=len(groups)))
+        receivers = np.fromiter(chain.from_iterable(groups), dtype=np.int64, count=len(frame))
+        return cls(np.array(senders, dtype=np.int64), frame, receivers, row_of)
+
+    @cached_property
+    def blocks(self) -> list[tuple[list[int], list[int], Ints]]:
+        """For each block of nodes with mail: their rows, the bounds of their inboxes, and the frame of each letter.
+
+        One stable sort by receiver and sender does it. With nodes woken in row order, 100,000 of them took a third
+        less time than with a list appended to for each receiver.
+        """
+        rows = self.row_of[self.receivers]
+        order = np.argsort(rows.astype(np.int64) << 32 | self.senders[self.frame], kind="stable")
+        rows, frame = rows[order], self.frame[order]
+        bounds = np.flatnonzero(np.diff(rows, prepend=-1, append=-1))
+        blocks = (bounds[first : first + _BLOCK + 1] for first in range(0, len(bounds) - 1, _BLOCK))
+        return [(rows[at[:-1]].tolist(), (at - at[0]).tolist(), frame[at[0] : at[-1]]) for at in blocks]
+
+
+class Mail(NamedTuple):
+    routes: Routes
+    payloads: list[bytes]
+
+    @classmethod
+    def joined(cls, batches: Sequence["Mail"]) -> "Mail":
+        if len(batches) == 1:
+            return batches[0]
+        routes, firsts = [mail.routes for mail in batches], np.cumsum([0, *(len(mail.payloads) for mail in batches)])
+        whole = Routes(
+            np.concatenate([each.senders for each in routes]),
+            np.concatenate([each.frame + first for each, first in zip(routes, firsts, strict=False)]),
+            np.concatenate([each.receivers for each in routes]),
+            routes[0].row_of,
+        )
+        return cls(whole, list(chain.from_iterable(mail.payloads for mail in batches)))
+
+    def only(self, deliveries: Any) -> "Mail":
+        """With just the deliveries that an ascending index or a mask picks, and the frames that those need."""
+        routes, frame = self.routes, self.routes.frame[deliveries]
+        is_first = np.diff(frame, prepend=-1) != 0
+        used = frame[is_first]
+        part = Routes(routes.senders[used], np.cumsum(is_first) - 1, routes.receivers[deliveries], routes.row_of)
+        return Mail(part, list(map(self.payloads.__getitem__, used.tolist())))
+
+    def parcels(self) -> list[Parcel]:
+        routes, receivers = self.routes, self.routes.receivers.tolist()
+        bounds = np.searchsorted(routes.frame, np.arange(len(self.payloads) + 1)).tolist()
+        groups = [receivers[start:end] for start, end in pairwise(bounds)]
+        return list(zip(routes.senders.tolist(), groups, self.payloads, strict=True))
+
+    def inboxes(self, decode: Decoder) -> Iterator[Inboxes]:
+        """A frame is decoded once, for the first block that needs it, and let go after the last."""
+        senders, payloads, blocks = self.routes.senders, self.payloads, self.routes.blocks
+        if len(blocks) == 1:
+            rows, bounds, frame = blocks[0]
+            yield Inboxes(rows, bounds, _letters(senders, decode(payloads))[frame].tolist())
+            return
+        letters, decoded = np.empty(len(payloads), dtype=object), np.zeros(len(payloads), dtype=bool)
+        last_block = np.zeros(len(payloads), dtype=np.int32)
+        for number, (_, _, frame) in enumerate(blocks):
+            last_block[frame] = number
+        for number, (rows, bounds, frame) in enumerate(blocks):
+            needed = distinct(frame)
+            fresh = needed[~decoded[needed]]
+            letters[fresh] = _letters(senders[fresh], decode(map(payloads.__getitem__, fresh.tolist())))
+            decoded[fresh] = True
+            yield Inboxes(rows, bounds, letters[frame].tolist())
+            letters[needed[last_block[needed] == number]] = None
+
+
+def _letters(senders: Ints, messages: list[Any]) -> Any:
+    return np.fromiter(zip(senders.tolist(), messages, strict=True), dtype=object, count=len(messages))

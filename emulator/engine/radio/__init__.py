@@ -1,0 +1,1 @@
+"""Nodes that share one radio channel, and the medium between them."""

@@ -26,6 +26,10 @@
 #endif
 #ifndef TSCH_CONF_DEFAULT_HOPPING_SEQUENCE
 #define TSCH_CONF_DEFAULT_HOPPING_SEQUENCE TSCH_HOPPING_SEQUENCE_${channels}_${channels}
+#ifndef TSCH_CONF_JOIN_HOPPING_SEQUENCE
+/* Beacons keep to four of the channels, so that a scanning node finds them sooner. */
+#define TSCH_CONF_JOIN_HOPPING_SEQUENCE TSCH_HOPPING_SEQUENCE_4_4
+#endif
 #endif
 #ifndef TSCH_CONF_MAX_JOIN_PRIORITY
 #define TSCH_CONF_MAX_JOIN_PRIORITY $join_priority

@@ -11,10 +11,10 @@ from ...emulator.setup.programs import Script
 from ...files.errors import InputError, log
 from ...topologies.generators import is_generator
 from ..terminal.summary import count
-from .results import ResultsFile, Row, identity
+from .results import ResultsFile, Row, has_faults, identity
 from .runs import Outcome, Run
 from .settings import SETTINGS
-from .sweep_files import Sweep
+from .sweep_files import Point, Sweep
 
 Performer = Callable[[Sequence[Run]], Generator[tuple[int, Outcome]]]
 
@@ -31,9 +31,10 @@ class Backlog:
         results.read()
         self._check_origin()
         kept = {identity(row): row for row in results.rows if self._stands(row)}
-        for key, (_, run) in self._wanted.items():
+        for key, (point, run) in self._wanted.items():
             if key in kept and kept[key]["status"] != "failed":
                 self._check_inputs(run, kept[key])
+                self._warn_if_outdated(point, run, kept[key])
         if strays := len(kept.keys() - self._wanted.keys()):
             log.warning(f"{results.path} keeps {count(strays, 'row')} that this sweep does not ask for or report")
         self.total = len(self._wanted)
@@ -80,6 +81,20 @@ class Backlog:
         )
         self._results.amend(row, inputs=inputs)
         self.amends = True
+
+    def _warn_if_outdated(self, point: Point, run: Run, row: Row) -> None:
+        """A row of an earlier release stands, even where this release would not give it again."""
+        links = None if "events" in run.settings else point.links.get(run.settings["seed"])
+        if row["format"] == 1 and has_faults(row):
+            change = "drew and repaired injected faults in another way"
+        elif links is not None and row.get("links", links) != links:
+            change = f"read {run.settings['topology']} as {row['links']:,.0f} links, where this one reads {links:,}"
+        else:
+            return
+        log.warning(
+            f"{self._results.path} has rows from a release that {change}. They do not compare with new ones; "
+            "give another --output to make them again"
+        )
 
     def _inputs(self, run: Run) -> str | None:
         return _fingerprint(self._named(run) + [digest for _, digest in self._further(run)])

@@ -1,6 +1,7 @@
 """Plot a sweep: a panel for each measure, with means and their 95% confidence intervals."""
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from functools import wraps
@@ -98,15 +99,18 @@ def draw(sweep: Sweep, summaries: Sequence[Summary], size: Size | None = None) -
 
 
 def _curves_of(sweep: Sweep, summaries: Sequence[Summary], rules: list[str], room: int) -> Curves:
-    """The rule follows a name only where rules differ, and follows a label only where it must."""
+    """A name has its file and its rule only where those set curves apart."""
     ruled = len(rules) > 1 and sweep.along not in ("rule", "hops", "channels", "rho")
     found: dict[tuple[str, str], list[Summary]] = {}
     for summary in sorted(summaries, key=lambda summary: rules.index(summary.rule)):
         found.setdefault((summary.name, summary.rule * ruled), []).append(summary)
     names = [name for name, _ in found]
+    classes = {name: re.sub(r"^\S+:(?=\w)", "", name) for name in names}
     curves = {}
     for (name, rule), points in found.items():
         is_plain = not rule or ("label" in points[0].settings and names.count(name) == 1)
+        if "label" not in points[0].settings and len(set(classes.values())) == len(classes):
+            name = classes[name]
         curves[textwrap.fill(visible(name if is_plain else f"{name} ({rule})"), room)] = points
     return curves
 

@@ -60,9 +60,9 @@ class Lineup:
         self._params = params
         self._protocols: dict[str, tuple[Declaration, Own | None]] = {n: (each, None) for n, each in PROTOCOLS.items()}
         self.only = [self._enter(each) for each in only]
-        added = [self._enter(each) for each in protocols]
+        self._named = self.only + [self._enter(each) for each in protocols]
         everyone = [each for rule in RULES for each in (*self._protocols_under(rule), *self._planners_under(rule))]
-        self.contenders = [each for each in everyone if not only or name_of(each.settings, ()) in self.only + added]
+        self.contenders = [each for each in everyone if not only or name_of(each.settings, ()) in self._named]
         self.check_all_taken([each.settings for each in self.contenders])
         chosen = [
             self._protocols[str(each.settings["protocol"])][0]
@@ -77,6 +77,17 @@ class Lineup:
         for name, value in self.options.items():
             if value and not any(name in each for each in chosen):
                 raise InputError(refusals[name]) if refusals and name in refusals else inapplicable(name, self._subject)
+
+    def doubt(self, contender: Contender, topology: Topology) -> str | None:
+        """Why a protocol that nobody asked for is left out: through no fault of its own, it may not be valid."""
+        name = str(contender.settings.get("protocol"))
+        if name in self._named or name not in self._protocols:
+            return None
+        if self._protocols[name][0].traits.bare and "mac" not in self.options:
+            return "it is made for a shared radio, which --mac gives"
+        if Rule(str(contender.settings["rule"])).has_cells and len(topology.audible()[0]) > 2 * topology.link_count:
+            return "its agents cannot learn of the nodes that are audible but not linked"
+        return None
 
     @property
     def _subject(self) -> str:
@@ -174,6 +185,8 @@ class Comparison:
             contender = waiting.pop(0)
             run = Run(contender.settings | {"seed": self.seed, "root": self.sink, "gather": True}, {})
             try:
+                if doubt := lineup.doubt(contender, self.topology):
+                    raise InputError(doubt)
                 admitted.append((contender, settle(self.topology, run, contender.own)))
             except InputError as error:
                 refusals = dict.fromkeys(contender.settings, str(error)) | refusals

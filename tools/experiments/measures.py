@@ -11,6 +11,8 @@ _COSTS = ("rounds", "messages", "deliveries", "bytes", "max_message_bytes")
 _REPAIR = ("recolored", "recovery_rounds", "invalid_rounds")
 GATHERING = ("max_delay", "mean_delay", "lost")
 RADIO = ("ticks", "seconds", "frames", "collisions", "max_frame_bytes", "millijoules")
+COSTS_ON_RADIO = ("seconds", "frames", "collisions", "millijoules")
+"""Those of them that a table shows."""
 DISCOVERY = ("discovery_ticks", "links_missed")
 
 USUAL = (*_SIZES, *_COSTS, *_REPAIR, *GATHERING)

@@ -1,7 +1,8 @@
 """The CSV file of a sweep: one row for each run, added as the run ends. Every release must read every earlier format.
 
 A row is one line, and its last cell is the format's version, so a line that was cut short is known by its missing end.
-A row is of format 2 only if it has a setting that format 1 lacks, which an earlier release would overlook.
+A row is of format 2 only if it must be told from one of the first release: it has a setting that format 1 lacks, or
+injected faults, which that release drew and repaired in another way.
 Columns are found by name. Apart from adding a row, the file is only ever replaced whole.
 """
 
@@ -43,6 +44,10 @@ def identity(row: Mapping[str, Any]) -> Identity:
     """What makes two rows the same run."""
     names = (row.keys() & SETTINGS.keys()).difference(SINCE_FORMAT_2 if row.get("format") == 1 else ())
     return frozenset((name, row[name]) for name in names if row[name] not in _NEUTRAL.get(name, ()))
+
+
+def has_faults(row: Mapping[str, Any]) -> bool:
+    return any(name in ("delay", "loss", "duplicate", "reorder") for name, _ in identity(row))
 
 
 class ResultsFile:
@@ -97,7 +102,7 @@ class ResultsFile:
     def add(self, cells: Mapping[str, Any]) -> Row:
         """A name that has no column yet is a measure, and gets one."""
         row = {name: value for name, value in cells.items() if value is not None}
-        row["format"] = 1 if SINCE_FORMAT_2.isdisjoint(row) else FORMAT
+        row["format"] = 1 if SINCE_FORMAT_2.isdisjoint(row) and not has_faults(row) else FORMAT
         if new := [name for name in row if name not in self.columns]:
             self.columns[-len(_LAST) : -len(_LAST)] = new
             self._rewrite()

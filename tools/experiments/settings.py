@@ -67,5 +67,7 @@ def name_of(given: Mapping[str, Value], shown: Iterable[str], called: Value | No
     """What runs, or what it is `called`, with the `shown` settings and variables: `serena --refine 16`."""
     apart = {key: given[key] for key in shown if key in given and (called or key not in ("protocol", "method"))}
     place = ["on", str(apart.pop("topology"))] if "topology" in apart else []
-    variables = [f"{key}={as_text(apart.pop(key))}" for key in list(apart) if key not in SETTINGS]
+    variables = [
+        f"{key.removeprefix(PARAMETER)}={as_text(apart.pop(key))}" for key in list(apart) if key not in SETTINGS
+    ]
     return " ".join([str(called or given.get("method") or given["protocol"]), *as_flags(apart), *place, *variables])

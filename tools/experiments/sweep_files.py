@@ -14,7 +14,7 @@ from ...emulator.setup.protocols import DEFAULT, find_protocol
 from ...files.errors import InputError, log, unknown
 from ...files.text import quoted, read_text
 from .grids import VARIABLE, Grid, filled, grids_of, listed, variables_in
-from .measures import DISCOVERY, GATHERING, MEASURES, RADIO, RESERVED, USUAL, column_of
+from .measures import COSTS_ON_RADIO, DISCOVERY, GATHERING, MEASURES, RADIO, RESERVED, USUAL, column_of
 from .results import identity
 from .runs import Own, Run, Settled, network, packed, settle
 from .settings import PARAMETER, SETTINGS, SINCE_FORMAT_2, Settings, Value, joined
@@ -39,6 +39,8 @@ class Point(NamedTuple):
     runs: list[Run]
     declared: tuple[str, ...]
     """The measures of its protocol."""
+    links: dict[Value, int]
+    """By seed, for the first one."""
 
 
 @dataclass(frozen=True)
@@ -93,8 +95,9 @@ class Sweep:
         return list(dict.fromkeys(name for point in self.points for name in point.declared))
 
     def _default_measures(self) -> list[str]:
-        costs = ["seconds", "frames", "collisions", "millijoules"] if self._sets("mac") else ["rounds", "messages"]
-        names = ["slots", *(costs if self._sets("protocol") else ["lower_bound"])]
+        on_radio = {"mac" in point.given for point in self.points if "protocol" in point.given}
+        costs = [name for radio in sorted(on_radio) for name in (COSTS_ON_RADIO if radio else ("rounds", "messages"))]
+        names = ["slots", *(costs or ["lower_bound"])]
         return names + ["max_delay"] * self._sets("gather") + ["moved"] * self._sets("keep") + self._declared()
 
     def _measure(self, name: Any) -> str:
@@ -236,7 +239,8 @@ class _Checker:
         else:
             runs = [first.run._replace(settings=first.run.settings | {"seed": seed}) for seed in seeds]
         label = {"label": filled(given["label"], given)} if "label" in given else {}
-        return Point(given | label, str(first.rule), runs, first.measures)
+        links: dict[Value, int] = {seeds[0]: self._network(*first.run.source).link_count}
+        return Point(given | label, str(first.rule), runs, first.measures, links)
 
     def _settled(self, given: Settings) -> Settled:
         values = {key: filled(value, given) for key, value in given.items()}

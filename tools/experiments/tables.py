@@ -10,12 +10,12 @@ from ..terminal.console import console, visible
 from ..terminal.summary import count
 from .comparison import Comparison
 from .means import Estimate, Summary
+from .measures import COSTS_ON_RADIO
 from .results import Row
 from .settings import as_text
 from .sweep_files import Sweep
 
 _COSTS = ("rounds", "messages", "bytes")
-_RADIO_COSTS = ("seconds", "frames", "collisions", "millijoules")
 
 
 def print_by_rule(headings: Sequence[str], rows: Iterable[tuple[str, Sequence[str | Text]]]) -> None:
@@ -45,7 +45,7 @@ def print_comparison(comparison: Comparison) -> None:
     out.print(Text.assemble((visible(topology.name), "bold"), f": {size}\n"))
 
     rows = [row for _, row in comparison.rows]
-    costs = _RADIO_COSTS if any("mac" in row for row in rows) else _COSTS
+    costs = COSTS_ON_RADIO if any("mac" in row for row in rows) else _COSTS
     further = [name for name in ("links_missed", "exposed", *comparison.declared) if any(name in row for row in rows)]
 
     def cells(row: Row) -> list[str | Text]:

@@ -23,7 +23,7 @@ def test_the_json_result(slotweave, tmp_path):
         "complete": True, "valid": True, "optimal": True, "slots": 3, "lower_bound": 3, "rounds": 3,
         "messages": 7, "deliveries": 7, "bytes": 32, "max_message_bytes": 5,
         "by_type": {"REQ-COL": 2, "PUT-COL": 2, "RPT-COL": 2, "DEP-REQ": 1},
-        "topology": "path:3", "range": None,
+        "topology": "path:3", "range": None, "reading": {"seed": 0},
         "parameters": {"rule": "pseudo", "hops": 2, "bands": 3, "tree": "bfs", "protocol": "dband"},
         "colors": {"0": 0, "1": 1, "2": 2}, "parent": {"0": None, "1": "0", "2": "1"},
         "conflicts": [], "undecided": [], "transport": {"datagrams": 0, "resent": 0, "rejected": 0},

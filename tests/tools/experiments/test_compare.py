@@ -12,9 +12,9 @@ from slotweave.schedules.playback import play
 
 def test_on_a_grid_everything_runs_and_gives_what_it_gives_alone(slotweave):
     outcome = slotweave("compare", "grid:5x5", "--seed", 3, "--root", "2,2", "--refine", 2, "--json")
-    assert (outcome.status, outcome.json["skipped"]) == (0, {})
+    assert (outcome.status, list(outcome.json["skipped"])) == (0, ["beacon (strict)"])
     rows = outcome.json["rows"]
-    assert {row.get("protocol") or row["method"] for row in rows} == {*PROTOCOLS, *METHODS}
+    assert {row.get("protocol") or row["method"] for row in rows} == {*PROTOCOLS, *METHODS} - {"beacon"}
     for row in rows:
         options = {name: row[name] for name in ("rule", "hops", "priority", "refine") if name in row}
         if row["rule"] in ("pseudo", "strategic", "tsch") or row["name"] in ("orchid", "irco", "cells"):
@@ -51,6 +51,25 @@ def test_one_that_breaks_is_reported_and_the_rest_go_on(slotweave, monkeypatch):
     assert outcome.err == "dsatur (strict, 2 hops): ZeroDivisionError: division by zero\n"
 
 
+def test_on_the_radio_each_protocol_gets_the_flags_that_it_takes(slotweave):
+    arguments = ("compare", "ring:6", "--mac", "csma", "--discover", 60, "--only", "drand,beacon,dsatur")
+    drand, beacon, dsatur = slotweave(*arguments, "--json").json["rows"]
+    costs = ["seconds", "frames", "collisions", "millijoules"]
+    for row, options in ((drand, {"discover": 60}), (beacon, {})):
+        radio = emulator.run("ring:6", row["protocol"], mac="csma", **options).radio
+        assert [row[name] for name in costs] == [radio[name] for name in costs]
+    assert "seconds" not in dsatur and slotweave(*arguments).out.splitlines()[2].split()[3:7] == costs
+
+
+def test_what_cannot_know_of_weak_links_runs_only_when_it_is_named(slotweave):
+    ratios = {"a,b": 1, "b,c": 1, "c,d": 1, "a,d": 0.3}
+    Path("n.csv").write_text("src,dst,pdr\n" + "".join(f"{p},{r}\n{p[::-1]},{r}\n" for p, r in ratios.items()))
+    report = slotweave("compare", "n.csv", "--json").json
+    assert "audible but not linked" in report["skipped"]["cascade (tsch)"]
+    assert [row["exposed"] for row in report["rows"] if row["rule"] == "measured"] == [0]
+    assert slotweave("compare", "n.csv", "--only", "cascade", "--json").json["rows"][0]["cells"] == 6
+
+
 def test_the_table_can_be_saved(slotweave):
     arguments = ("compare", "grid:3x3", "--rho", 2, "--only", "strip,drand")
     report = slotweave(*arguments, "--json", "--output", "t.json").json
@@ -76,6 +95,13 @@ def test_labels_stay_text(slotweave):
         ("--only vcm", "has no positions"),
         ("--only drand --hops 3", "--hops does not apply to drand"),
         ("--only dsatur --refine 4", "--refine does not apply"),
+        ("--only dsatur --mac csma", "--mac does not apply to dsatur"),
+        ("--only serena --channels 4", "--channels does not apply to serena"),
+        ("--only beacon --mac csma --discover auto", "--discover does not apply"),
+        ("--mac cdma", 'Did you mean "csma"?'),
+        ("--access 0.2", "--access does not apply"),
+        ("--mac csma --delay 1:3", "--delay does not apply"),
+        ("--param refin=2", 'Did you mean "refine"?'),
         ("--hops 0", "--hops must be"),
         ("--rho 0", "--rho"),
         ("--rho 2", "--rho does not apply to n.csv"),

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 import shlex
 from pathlib import Path
 from xml.etree import ElementTree
@@ -16,6 +17,7 @@ from slotweave.tools.experiments.sweep_files import read_sweep
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 FORMAT_1 = Path(__file__).with_name("sweeps") / "format-1"
+FORMAT_2 = FORMAT_1.with_name("format-2")
 
 SMALL = 'topology = "ring:{n}"\nn = [5, 6]\nseeds = 2\n'
 
@@ -70,6 +72,43 @@ def test_a_repair_is_measured_with_events_for_each_seed(sweep):
             details["recovery_rounds"],
         ]
         assert details["recolored"] > 0
+
+
+def test_the_radio_and_timetables_have_their_settings_and_measures(sweep):
+    text = """
+        topology = "ring:6"
+        [[run]]
+        [[run]]
+        mac = "aloha"
+        discover = 80
+        [[run]]
+        protocol = "cascade"
+        channels = [1, 4]
+        demand = 2
+    """
+    assert sweep(text).status == 0
+    ideal, radio, *timetables = rows()
+    assert (ideal["frames"], ideal["format"], radio["format"]) == ("", "1", "2")
+    alone = emulator.run("ring:6", mac="aloha", discover=80).radio
+    for name in ("seconds", "frames", "collisions", "millijoules", "discovery_ticks", "links_missed"):
+        assert float(radio[name]) == alone[name]
+    for row in timetables:
+        result = emulator.run("ring:6", "cascade", channels=int(row["channels"]), demand=2)
+        assert (int(row["slots"]), int(row["cells"])) == (result.slots, len(result.timetable))
+
+
+def test_a_kept_schedule_is_an_input(sweep, slotweave):
+    slotweave("plan", "path:6", "--output", "old.json")
+    text = 'topology = "ring:6"\nmethod = "best"\nhops = 2\nkeep = "old.json"'
+    assert sweep(text, "--json").json["points"][0]["moved"]["mean"] == planners.plan("ring:6", keep="old.json").moved
+    slotweave("plan", "path:5", "--output", "old.json")
+    assert "old.json has changed" in sweep(text).err
+
+
+def test_a_protocol_that_never_stops_is_valid_once_stable(sweep):
+    protocol = re.search(r"stabilizing.py:\w+", (EXAMPLES / "stabilizing.py").read_text())[0]
+    assert sweep(f'topology = "ring:5"\nprotocol = "{EXAMPLES / protocol}"\nuntil_stable = 20').status == 0
+    assert int(rows()[0]["rounds"]) == emulator.run("ring:5", str(EXAMPLES / protocol), until_stable=20).rounds
 
 
 def test_the_interval_is_students():
@@ -148,6 +187,9 @@ def test_a_mistake_is_reported_before_anything_runs(sweep, text, message):
         "--check --workers 2",
         "--output s.toml",
         "--output none/s.csv",
+        "--size column",
+        "--plot s.png --size wide",
+        "--timeout 5",
         "--plot s.bmp",
         "--plot none/s.png",
     ],
@@ -266,6 +308,24 @@ def test_format_1_resumes(sweep, slotweave):
     report = slotweave("sweep", FORMAT_1.with_suffix(".toml"), "--output", "old.csv", "--json").json
     assert (report["ran"], report["statuses"], Path("old.csv").read_bytes()) == (0, {"valid": 8, "failed": 4}, saved)
     assert [point["slots"]["mean"] for point in report["points"][:2]] == [4, 6]
+
+
+def test_rows_that_this_release_would_not_give_again_get_a_warning(sweep):
+    Path("s.csv").write_bytes(FORMAT_1.with_suffix(".csv").read_bytes().replace(b"valid,6,5,6,6,,", b"valid,6,9,6,6,,"))
+    text = FORMAT_1.with_suffix(".toml").read_text()
+    warnings = sweep(text).err
+    assert warnings.count("injected faults in another way") == warnings.count("read star:6 as 9 links") == 1
+    Path("s.csv").unlink()
+    assert "warning" not in sweep(text).err + sweep(text).err
+
+
+def test_format_2_resumes(sweep, slotweave):
+    Path("old.csv").write_bytes(saved := FORMAT_2.with_suffix(".csv").read_bytes())
+    report = slotweave("sweep", FORMAT_2.with_suffix(".toml"), "--output", "old.csv", "--json").json
+    assert (report["ran"], report["statuses"], Path("old.csv").read_bytes()) == (0, {"valid": 4}, saved)
+    assert [point["frames"]["mean"] for point in report["points"][:2]] == [
+        int(row["frames"]) for row in rows("old.csv")[:2]
+    ]
 
 
 def test_users_text_stays_text(sweep):

@@ -19,7 +19,7 @@ enum { LINK_TYPE_NORMAL, LINK_TYPE_ADVERTISING };
 #define tsch_schedule_add_link(frame, options, type, peer, slot, offset, replace) \
   (printf("slot %d, offset %d, options %d, peer %d\n", slot, offset, options, (peer)->u8[0]), \
    ++(frame)->links > ROOM ? NULL : (frame))
-#define tsch_queue_get_nbr(peer) (&frame)
+#define tsch_queue_get_nbr(peer) (frame.links ? &frame : NULL)
 #define tsch_set_coordinator(yes) printf("coordinator %d\n", yes)
 
 static const linkaddr_t linkaddr_null, linkaddr_node_addr = {{SELF}}, tsch_broadcast_address = {{255}};

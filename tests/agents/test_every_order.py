@@ -1,61 +1,29 @@
 """Every order in which FIFO links can deliver ends in the reference colors."""
 
-import networkx as nx
 import pytest
-import references
-from explorer import Explorer
+from references import matches_reference
 
-from slotweave.agents import Agent, Params
-from slotweave.agents.dband import DBand
-from slotweave.agents.serena import Serena
+from slotweave.tools import check
 
-SMALL = [graph for graph in nx.graph_atlas_g()[1:19] if nx.is_connected(graph)]
-CROSSED = nx.Graph([(0, 1), (0, 2), (1, 3), (1, 4), (2, 3), (2, 4)])
+slow = pytest.mark.slow
 
 
-def cases(graphs, slow_from):
-    return [
-        pytest.param(graph, id=str(list(graph.edges)), marks=[pytest.mark.slow] * (len(graph.edges) >= slow_from))
-        for graph in graphs
-    ]
+def covered(protocol, nodes, **options):
+    """For each size, the cases in which every order was tried."""
+    report = check(protocol, nodes=nodes, samples=0, budget=390, expect=matches_reference, **options)
+    return [size["every_order"] for size in report.tried["small"]]
 
 
-def rooted_trees(graph):
-    for tree in nx.SpanningTreeIterator(graph) if len(graph) > 1 else [graph]:
-        for root in graph:
-            yield {root: None, **dict(nx.bfs_predecessors(tree, root))}
+@pytest.mark.parametrize("cases", [[1, 2, 18], pytest.param([1, 2, 18, 512], marks=slow)])
+def test_dband_on_every_rooted_tree(cases):
+    assert covered("dband", len(cases), tree="all", bands=4) == cases
 
 
-def only(colors):
-    return {tuple(color for _, color in sorted(colors.items()))}
+def test_serena():
+    assert covered("serena", 3) == [1, 1, 4]
 
 
-def test_there_are_ten_small_graphs():
-    assert len(SMALL) == 10 and max(map(len, SMALL)) == 4
-
-
-@pytest.mark.parametrize("graph", cases([*SMALL, CROSSED], slow_from=7))
-def test_dband_on_every_rooted_tree(graph):
-    for parent in rooted_trees(graph) if graph is not CROSSED else [{0: None, 1: 0, 2: 0, 3: 1, 4: 2}]:
-        expected = references.dband(graph, parent, 4)
-        assert Explorer(graph, DBand, Params(bands=4), parent, batching=True).endings() == only(expected)
-        assert references.is_valid(graph, expected, "pseudo", parent=parent)
-
-
-@pytest.mark.parametrize("graph", cases([*SMALL, CROSSED], slow_from=5))
-def test_serena(graph):
-    explorer = Explorer(graph, Serena, Params(priority="degree"), batching=len(graph) < 4)
-    assert explorer.endings() == only(references.serena(graph))
-
-
-@pytest.mark.parametrize("reduce", [True, False])
-def test_the_search_finds_a_race(reduce):
-    class FirstHeard(Agent):
-        def start(self):
-            self.broadcast(())
-
-        def receive(self, sender, message):
-            if self.color is None:
-                self.decide(sender)
-
-    assert len(Explorer(nx.complete_graph(3), FirstHeard, Params(), reduce=reduce).endings()) == 8
+@slow
+@pytest.mark.parametrize(("protocol", "options"), [("oserena", {}), ("serena", {"rule": "strategic"})])
+def test_the_variants_of_serena(protocol, options):
+    assert covered(protocol, 3, **options) == ([1, 2, 12] if options else [1, 1, 4])

@@ -1,0 +1,1 @@
+"""Hunt for a network and a timing on which a protocol fails."""

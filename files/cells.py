@@ -53,11 +53,11 @@ def split_loosely(line: str, separator: str) -> list[str]:
         return split(line.replace('"', ""), separator)
 
 
-def as_cell(label: str, separator: str) -> str:
+def as_cell(label: str, separator: str, *, quote: bool = False) -> str:
     """A label as `split` reads it back. In a CSV file, an apostrophe keeps a spreadsheet from running it."""
     if _FORMULA.match(label) and (separator != SPACE or label[0] == "'"):
         label = f"'{label}"
-    if _BARE.fullmatch(label) and separator not in label and label not in ("node", "source"):
+    if _BARE.fullmatch(label) and separator not in label and not quote:
         return label
     return '"' + label.replace('"', '""') + '"'
 

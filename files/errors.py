@@ -15,7 +15,11 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _in_python = ContextVar("in_python", default=False)
 _commands: list[None] = []
 """One entry for each command that is running. It is no context variable, because a command's threads count too."""
-_PROSE = "a|and|applies|can|cannot|does|for|gives|has|if|in|is|must|names|needs|of|only|or|takes|the|to|with|would"
+_PROSE = (
+    "a|and|applies|as|can|cannot|chooses|decides|does|for|gives|has|if|in|instead|is|means|must|names|needs|of|on|only"
+    "|or|overrides|sets|takes|that|the|to|was|with|would"
+)
+"""Words after a flag that are not its value."""
 _FLAG = re.compile(
     rf"""(?P<verbatim>"[^"\n]*"|\bslotweave\ [a-z]+\ [^`\n]*)
     | (?<![\w/.-])--(?:

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from .cells import SPACE, OpenQuote, find_separator, is_number, split, split_loosely
-from .columns import UNIT, Column, columns_of
+from .columns import UNIT, Column, Vocabulary
 from .errors import InputError, log
 from .limits import MAX_LINE, check_lines
 from .text import TextFile, quoted
@@ -15,10 +15,10 @@ _SAMPLE = 200
 """Rows that decide the layout."""
 _TITLES = 30
 """Lines that may stand above the header."""
+_SILENT_TITLES = 3
+"""More lines than this above the header may be data of another kind, and are reported."""
 _ROW_LINES = 100
 """Line breaks that the quoted cells of one row may hold."""
-_MEASURES = ("x", "y", "latitude", "longitude", "slot", "pdr")
-_PAIRS = ("x y", "latitude longitude", "source target", "node target", "node slot", "node parent")
 # A spreadsheet's #N/A or #REF! is a fault in a row, and no comment.
 _COMMENT = re.compile(r"""\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```|"# [^"]*+"[\s,;]*+$|sep=.$)""")
 _OPEN_QUOTE = re.compile(r'(?>[^"]++|"[^"]*+")*+(?<![^\s,;|"])"')
@@ -33,10 +33,10 @@ class Line(NamedTuple):
 class Table:
     """The layout is settled from the first rows. Every later row has to fit it."""
 
-    def __init__(self, file: TextFile, after: int = 0) -> None:
+    def __init__(self, file: TextFile, vocabulary: Vocabulary, after: int = 0) -> None:
         """The table may start below line `after`."""
         check_lines(file.name, file.text)
-        self.file = file
+        self.file, self._vocabulary = file, vocabulary
         self.header: list[str] = []
         """The column names, whether or not they are known ones."""
         self.columns: dict[str, list[Column]] = {}
@@ -58,18 +58,24 @@ class Table:
         return all(role in self.columns for role in roles)
 
     def column(self, role: str) -> Column:
-        """The one column with that role."""
+        """The one column with that role. Of several that name a row, the first will do."""
         if role not in self.columns:
             raise self.file.error(self._heading.number, f"the header {quoted(self._heading.text)} has no {role} column")
         best, *others = self.columns[role]
-        if others and others[0].rank == best.rank and role != "node":
+        if others and others[0].rank == best.rank and role != self._vocabulary.key:
             names = f"{quoted(self.header[best.at])} and {quoted(self.header[others[0].at])}"
             raise self.file.error(self._heading.number, f"{names} could both be the {role} column; rename one")
         return best
 
-    def rows(self, *, header_is_used: bool = False) -> Iterator[tuple[int, list[str]]]:
-        """Each row's line number and cells. Under known names, every row has as many cells as the header."""
-        self._report_titles(self._titles[:-1] if header_is_used and not self.columns else self._titles)
+    def rows(
+        self, *, header_is_used: bool = False, ragged: bool = False, quietly: bool = False
+    ) -> Iterator[tuple[int, list[str]]]:
+        """Each row's line number and cells. Under known names, every row has as many cells as the header.
+
+        A `ragged` row may have more. A look ahead goes `quietly`, so that what is passed over is reported once.
+        """
+        if not quietly:
+            self._report_titles(self._titles[:-1] if header_is_used and not self.columns else self._titles)
         width, separator, heading = len(self.header) if self.columns else 0, self.separator, self._heading.text
         lines = enumerate(islice(self.file.lines(), self._heading.number, None), self._heading.number + 1)
         hidden: list[int] = []
@@ -88,8 +94,10 @@ class Table:
                 cells = split(line, separator)
             except OpenQuote:
                 cells = self._split_long_row(number, line, lines)
-            yield number, cells if not width or len(cells) == width else self._fit(number, cells)
-        if hidden:
+            if ragged:
+                cells += [""] * (width - len(cells))
+            yield number, cells if ragged or not width or len(cells) == width else self._fit(number, cells)
+        if hidden and not quietly:
             log.warning(
                 f"{self.file.name}: skipped {len(hidden):,} commented-out row(s), the first at line {hidden[0]}; "
                 "a label that starts with # needs quotes"
@@ -138,7 +146,7 @@ class Table:
         misfits = []
         for line in [*lines[:_TITLES], *reversed(comments)]:
             commented = line.number < lines[0].number
-            names = _names_in(re.sub(r"^[\s#%/]+(\w+: )?", "", line.text) if commented else line.text)
+            names = _names_in(re.sub(r"^[\s#%/]+(\w+: )?", "", line.text) if commented else line.text, self._vocabulary)
             if not names:
                 continue
             below = [other for other in lines if other.number > line.number and other.text != line.text]
@@ -146,7 +154,7 @@ class Table:
             rows = [split_loosely(other.text, separator) for other in below]
             above = [other for other in lines if other.number < line.number]
             alike = [other for other in above if len(split_loosely(other.text, separator)) == len(names)]
-            if not _heads(names, rows, [split_loosely(other.text, separator) for other in alike]):
+            if not _heads(names, rows, [split_loosely(other.text, separator) for other in alike], self._vocabulary):
                 continue
             if any(len(cells) == len(names) for cells in rows[:5]):
                 misfits = [(line, names, alike)]
@@ -155,7 +163,10 @@ class Table:
                 misfits.append((line, names, alike))
         if misfits:
             self._heading, self.header, self._titles = misfits[0]
-            self.columns = columns_of(self.header)
+            above = [line for line in lines if line.number < self._heading.number]
+            if len(above) > _SILENT_TITLES:
+                self._titles = above
+            self.columns = self._vocabulary.columns_of(self.header)
 
     def _separator_under(self, heading: Line, names: list[str], body: list[Line]) -> str:
         """The header's own separator if the rows agree with it."""
@@ -194,6 +205,9 @@ class Table:
             self.header, self.sample = rows[count - 1], rows[count:]
 
     def _report_titles(self, titles: list[Line]) -> None:
+        if len(titles) > _SILENT_TITLES:
+            log.warning(f"{self.file.name}: skipped {len(titles)} lines above the rows, from {quoted(titles[0].text)}")
+            return
         for number, text in titles:
             log.warning(f"{self.file.name} line {number}: skipped {quoted(text)} as a title or an unknown header")
 
@@ -218,7 +232,7 @@ class Table:
         raise self.file.error(number, f"{len(cells)} value(s) under a header of {width} columns{hint}")
 
 
-def _names_in(text: str) -> list[str]:
+def _names_in(text: str, vocabulary: Vocabulary) -> list[str]:
     """The cells of a line, split so that they are known column names. Nothing if they cannot be."""
     text = text[:5000]
     wide = re.sub(r"\s{2,}", "\t", text.strip())
@@ -226,25 +240,21 @@ def _names_in(text: str) -> list[str]:
     for line, separator in ((text, ";"), (text, "|"), (text, ","), (text, "\t"), (wide, "\t"), (units_attached, SPACE)):
         names = split_loosely(line, separator)
         if len(names) > 1 and not any(map(is_number, names)):
-            roles = columns_of(names)
-            if _has_pair(roles) or any(role in roles for role in _MEASURES):
+            roles = vocabulary.columns_of(names)
+            if vocabulary.has_pair(roles) or any(role in roles for role in vocabulary.numeric):
                 return names
     return []
 
 
-def _has_pair(roles: dict[str, list[Column]]) -> bool:
-    return any(set(pair.split()) <= set(roles) for pair in _PAIRS)
-
-
-def _heads(names: list[str], rows: list[list[str]], above: list[list[str]]) -> bool:
-    """Whether known names are a header. `u v`, `x y` and `node1 node2` could as well be a link."""
-    roles = columns_of(names)
+def _heads(names: list[str], rows: list[list[str]], above: list[list[str]], vocabulary: Vocabulary) -> bool:
+    """Whether known names are a header. Two letters, or `item1 item2`, could as well be a row."""
+    roles = vocabulary.columns_of(names)
     if any(set(names) & set(cells) for cells in above):
         return False
-    places = [roles[role][0].at for role in _MEASURES if role in roles]
+    places = [roles[role][0].at for role in vocabulary.numeric if role in roles]
     numbers = [is_number(cells[at]) for cells in rows[:5] for at in places if at < len(cells)]
     recurs = any(set(filter(None, names)) & set(cells) for cells in rows)
-    if not _has_pair(roles):
+    if not vocabulary.has_pair(roles):
         return bool(numbers) and all(numbers) and not recurs and not above
     if all(len(name) == 1 for name in names[:2]) and len(names) == 2:
         lettered = any(len(cell) == 1 and cell.isalpha() for cells in rows for cell in cells)

@@ -23,8 +23,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTAINERS = (
-    (rb"PK\x03\x04", "a spreadsheet or a zip archive; save it as CSV, or unpack it"),
-    (rb"\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"),
+    (rb"\xd0\xcf\x11\xe0", "an Excel workbook of the old kind, or one with a password; save it as .xlsx or CSV"),
+    (rb"%PDF-|\x89PNG|\xff\xd8\xff|GIF8[79]a", "a picture or a PDF, not data"),
+    (rb"\x93NUMPY|MATLAB \d|\x89HDF|PAR1|SQLite f|\x80[\x02-\x05]", "a program's binary data; save it as CSV"),
     (rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|\x1f\x8b", "packed with something other than plain gzip; unpack it"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["'](?!utf-?(?:8|16|32))([\w.-]{1,40})""", re.I)
@@ -90,6 +91,10 @@ def read_text(path: str | Path) -> str:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from None
     if data.startswith(b"\x1f\x8b"):
         data = _unpack(data, name)
+    if data.startswith(b"PK\x03\x04"):
+        from .sheets import sheet_text
+
+        data = sheet_text(data, name).encode(errors="replace")
     for magic, what in _CONTAINERS:
         if re.match(magic, data):
             raise InputError(f"{name} is {what}")

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..files.errors import Inapplicable, InputError, inapplicable
-from ..files.limits import check_size
 from .geometry import from_positions
+from .limits import check_size
 from .topology import Ints, Topology
 
 

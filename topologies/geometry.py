@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..files.errors import InputError, log
-from ..files.limits import MAX_COORDINATE, MAX_LINKS
 from .earth import arc
+from .limits import MAX_COORDINATE, MAX_LINKS
 from .topology import Floats, Ints, Topology
 
 SLACK = 1e-7
@@ -92,3 +92,21 @@ def warn_if_isolated(topology: Topology, *, on_earth: bool = False) -> None:
         f"{topology.name}: a range of {topology.range:g} leaves {isolated:,} of {len(topology):,} nodes isolated; "
         f"--range {rounded_up:.12g} would connect the network"
     )
+
+
+def warn_if_unlikely(topology: Topology, *, on_earth: bool = False) -> None:
+    """Say so when a file's coordinates seem to be in another unit than the range."""
+    if topology.positions is None or topology.range is None:
+        return
+    flat = topology.positions[:, :2]
+    extent, (nearer, farther) = float(np.ptp(flat, axis=0).max()), np.sort(np.abs(flat).max(axis=0))
+    if not on_earth and nearer <= 90 and farther <= 180 and 0 < extent < min(2, farther / 20, 2 * topology.range):
+        log.warning(
+            f"{topology.name}: the coordinates look like degrees, but are taken as plain x and y; "
+            "for a range in meters, name them latitude and longitude"
+        )
+    elif len(topology) > 3 and topology.link_count >= 0.95 * len(topology) * (len(topology) - 1) / 2:
+        log.warning(
+            f"{topology.name}: a range of {topology.range:g} links nearly every pair, as the nodes lie within "
+            f"{extent:.3g} of each other on each axis; check the unit, and which columns are the coordinates"
+        )

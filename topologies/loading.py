@@ -10,10 +10,10 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from ..files.errors import Inapplicable, InputError, flag_of, inapplicable, unknown
+from ..files.errors import Inapplicable, InputError, flag_of, in_python_words, inapplicable, unknown
 from .generators import GENERATORS, generate, is_generator
 from .geometry import check_range, warn_if_isolated
-from .graphs import from_networkx
+from .graphs import read_graph
 from .reduction import reduce_to_hops
 from .topology import Topology
 
@@ -21,6 +21,7 @@ READING = ("range", "format", "min_pdr", "site", "interfere_pdr", "min_signal")
 """The keywords that say how a network is read. Each is also a flag."""
 
 
+@in_python_words()
 def load(
     source: str | Path,
     *,
@@ -71,7 +72,7 @@ def _builder(network: Any, seed: int) -> Callable[[dict[str, Any]], Topology]:
     if isinstance(network, Topology):
         return partial(_as_it_is, network)
     if hasattr(network, "edges") and hasattr(network, "nodes"):
-        return lambda reading: _as_it_is(from_networkx(network), reading)
+        return partial(read_graph, network)
     raise InputError(f"expected a networkx graph, a Topology, a path or a generator, not {type(network).__name__}")
 
 

@@ -8,7 +8,7 @@ optimum is the chromatic number of the graph plus the number of added nodes.
 import numpy as np
 
 from ..files.errors import InputError
-from ..files.limits import MAX_HOPS, check_size
+from .limits import MAX_HOPS, check_size
 from .topology import Ints, Topology
 
 

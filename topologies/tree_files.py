@@ -4,8 +4,8 @@ from pathlib import Path
 
 from ..files.errors import InputError
 from ..files.json_files import parse_json
-from ..files.tables import Table
 from ..files.text import TextFile
+from .columns import network_table
 from .node_maps import Roll, table_entries, tree_of
 from .topology import Ints, Topology
 
@@ -21,5 +21,5 @@ def read_tree(topology: Topology, path: str | Path) -> Ints:
             raise InputError(f'{file.name} holds no tree: expected {{"parent": {{"a": null, "b": "a"}}}}')
         entries = (("parent", label, value) for label, value in parents.items())
     else:
-        entries = table_entries(Table(file), "parent")
+        entries = table_entries(network_table(file), "parent")
     return tree_of(topology, file, entries, Roll(topology, file, repeats), one_root=True)

@@ -2,17 +2,19 @@ import logging
 
 import pytest
 
+from slotweave.files.errors import in_command_words
 from slotweave.topologies import load
 
 
 @pytest.fixture
 def read(tmp_path, monkeypatch):
-    """Load text or bytes as a topology file."""
+    """Load text or bytes as a topology file. Messages name flags, as on the command line."""
     monkeypatch.chdir(tmp_path)
 
     def load_content(content, name="net", **flags):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return load(name, **flags)
+        with in_command_words():
+            return load(name, **flags)
 
     return load_content
 

@@ -10,14 +10,15 @@ import numpy as np
 
 from ...files.decimals import finite
 from ...files.errors import InputError, inapplicable, log
-from ...files.limits import MAX_COORDINATE, MAX_NODES, check_size
 from ...files.text import quoted
 from .. import earth
-from ..geometry import pairs_within, warn_if_isolated
+from ..geometry import pairs_within, warn_if_isolated, warn_if_unlikely
+from ..limits import MAX_COORDINATE, MAX_NODES, check_size
 from ..measured import Measured
 from ..topology import Floats, Ints, Topology
-from .places import Place
+from .places import Place, place_of
 from .source import Source
+from .survey import Survey, stored_ratios
 
 
 class Numbering(dict[str, int]):
@@ -49,6 +50,8 @@ class Draft:
         self._places: dict[int, Place] = {}
         self._radio: dict[str, float] = {}
         self._columns: dict[str, dict[int, Any]] = {}
+        self._bad_place: InputError | None = None
+        self.survey = Survey(source)
 
     def add(self, where: int | str, label: str, place: Place | None = None) -> int:
         """Declare a node. Doing so again is harmless unless it moves the node."""
@@ -64,23 +67,45 @@ class Draft:
             raise self.source.error(where, f"node {quoted(label)} is repeated with other coordinates")
         return node
 
+    def add_described(self, where: int | str, label: str, attributes: Mapping[str, Any]) -> int:
+        """Declare a node of a graph format. A position that cannot be read is a fault only where it is needed."""
+        place = None
+        try:
+            place = place_of(self.source, where, attributes)
+        except InputError as error:
+            self._bad_place = self._bad_place or error
+        node = self.add(where, label, place)
+        self.note(node, attributes)
+        return node
+
+    def rename(self, names: Mapping[int, str]) -> None:
+        """Drawn labels stand in for the ids, but only where they tell all the nodes apart."""
+        if len(set(filter(None, names.values()))) == len(self.labels):
+            self.labels[:] = [names[node] for node in range(len(names))]
+
     def note(self, node: int, attributes: Mapping[str, Any]) -> None:
         """Keep a node's plain attributes, for `Topology.column`."""
         for name, value in attributes.items():
             if isinstance(value, str | int | float):
                 self._columns.setdefault(name, {})[node] = value
 
-    def link(self, where: int | str, a: str, b: str) -> None:
+    def link(self, where: int | str, a: str, b: str, attributes: Mapping[str, Any] | None = None) -> int:
+        """List a link, and give its number."""
         if not (a and b):
             raise self.source.error(where, "a link needs a node at each end")
         self.ends.append(self.ids[a])
         self.ends.append(self.ids[b])
+        link = len(self.ends) // 2 - 1
+        if attributes:
+            self.survey.read(link, where, attributes)
+        return link
 
     def pairs(self) -> Ints:
         return np.frombuffer(self.ends, dtype=np.intc).reshape(-1, 2)
 
     def describe(self, attributes: Mapping[str, Any]) -> None:
         """Take the radio's figures from the graph attributes that slotweave writes."""
+        self.survey.describe(attributes)
         for key, field in (("radio_range", "range"), ("interference_ratio", "rho")):
             if key in attributes:
                 self._radio[field] = finite(self.source, "graph", key, attributes[key])
@@ -97,18 +122,32 @@ class Draft:
     def finish(self) -> Topology:
         """The network of a format that has links, and perhaps positions. `--range` is for a file with no links."""
         source = self.source
+        if self._bad_place and not self.ends:
+            raise self._bad_place
         if source.range is None:
             if not self.ends and len(self._places) > 1 and "range" not in self._radio:
                 log.warning(f"{source.name} has positions but no links; --range would link the nodes")
-            return self.with_links(self.pairs())
+            return self.with_links(*self.survey.links(self.pairs(), self.ids))
         if self.ends:
             raise inapplicable("range", f"{source.name}, which lists its links")
+        for flag in ("min_pdr", "min_signal"):
+            if getattr(source, flag) is not None:
+                raise inapplicable(flag, f"{source.name}, whose nodes are linked by --range")
         return self.within(source.range)
+
+    def at_the_start(self, moves: int) -> Topology:
+        """The network of the first positions in a file of movements."""
+        topology = self.within(self.source.range)
+        if moves:
+            self.source.warn(f"the network is as it stands at the start; {moves:,} later move(s) are left out")
+        return topology
 
     def with_links(self, links: Ints, measured: Measured | None = None) -> Topology:
         """The network with these links, and with positions if every node has one."""
         fault = self._fault()
-        if fault and self._places:
+        if self._bad_place:
+            log.warning(f"{self._bad_place}, so all positions are left out")
+        elif fault and self._places:
             log.warning(f"{self.source.name}: left out all positions, as {fault}")
         points = None if fault else self._points()
         if points is not None and self._on_earth:
@@ -117,13 +156,10 @@ class Draft:
 
     def within(self, radio_range: float | None) -> Topology:
         """The network in which nodes that close are linked."""
-        name = self.source.name
-        if fault := self._fault():
-            raise InputError(f"{name}: {fault}")
+        name, points = self.source.name, self.points()
         if radio_range is None:
             unit = ", in meters" * self._on_earth
             raise InputError(f"{name} holds positions and no links: give the radio range with --range{unit}")
-        points = self._points()
         if self._on_earth:
             meters = earth.to_meters(points)
             links, points = pairs_within(meters, earth.chord(radio_range), name), self._drawn(meters, points)
@@ -131,7 +167,18 @@ class Draft:
             links = pairs_within(points, radio_range, name)
         topology = replace(self._built(links, points, None), range=radio_range)
         warn_if_isolated(topology, on_earth=self._on_earth)
+        if self.source.range is not None:
+            warn_if_unlikely(topology, on_earth=self._on_earth)
         return topology
+
+    def points(self) -> Floats:
+        """Each node's position as the file gives it."""
+        if fault := self._fault():
+            raise InputError(f"{self.source.name}: {fault}")
+        return self._points()
+
+    def pairs_within(self, distance: float) -> Ints:
+        return pairs_within(self.points(), distance, self.source.name)
 
     def _built(self, links: Ints, points: Floats | None, measured: Measured | None) -> Topology:
         columns = {name: list(map(values.get, range(len(self.labels)))) for name, values in self._columns.items()}
@@ -166,7 +213,7 @@ class Draft:
         return earth.flattened(meters) if degrees.shape[1] == 2 else meters
 
 
-def radio_attributes(topology: Topology) -> dict[str, float]:
+def radio_attributes(topology: Topology) -> dict[str, float | str]:
     """The graph attributes that `Draft.describe` reads back."""
     figures = {"radio_range": topology.range, "interference_ratio": topology.rho}
-    return {key: float(value) for key, value in figures.items() if value is not None}
+    return {key: float(value) for key, value in figures.items() if value is not None} | stored_ratios(topology)

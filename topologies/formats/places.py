@@ -23,7 +23,7 @@ class Place(NamedTuple):
 
 def place_of(file: TextFile, where: int | str, attributes: Mapping[str, Any]) -> Place | None:
     """None where the node has no position, or the file marks it as unknown."""
-    given = {key.lower(): value for key, value in attributes.items() if not _is_blank(value)}
+    given = {key.lower(): value for key, value in attributes.items() if not _is_unknown(value)}
     latitude = next((key for key in ("latitude", "lat") if key in given), None)
     longitude = next((key for key in ("longitude", "lon", "lng", "long") if key in given), None)
     if latitude and longitude:
@@ -36,10 +36,10 @@ def place_of(file: TextFile, where: int | str, attributes: Mapping[str, Any]) ->
             return place
         if isinstance(value, str) and key == "pos":
             value = re.split(r"[,\s]+", value.strip("()[]! "))
-        if isinstance(value, list) and len(value) in (2, 3) and not any(map(_is_blank, value)):
+        if isinstance(value, list) and len(value) in (2, 3) and not any(map(_is_unknown, value)):
             return Place(tuple(finite(file, where, key, part) for part in value))
     return None
 
 
-def _is_blank(value: Any) -> bool:
+def _is_unknown(value: Any) -> bool:
     return value is None or (isinstance(value, str) and value.strip().lower() in _BLANKS)

@@ -126,7 +126,7 @@ def test_positions_without_links_take_a_range(read, content):
         (graphml("<a>" * 101), {}, "nesting is over the limit"),
         ('<!DOCTYPE graphml [<!ATTLIST node a CDATA "b">]>' + graphml(""), {}, "never expanded"),
         (LAUGHS, {}, "never expanded"),
-        ('<?xml version="1.0"?><gexf><graph><node id="1"/></graph></gexf>', {}, "neither GraphML nor"),
+        ('<?xml version="1.0"?><kml><Point/></kml>', {}, "a KML map, and is neither GraphML nor"),
         ('{"nodes": [1],\n"links": [],}', {}, "line 2: .* a comma follows the last item"),
         ('{"links": [{"source": 1}]}', {}, r'links\[0\]: a link needs a "source" and a "target"'),
         ('{"links": [[1, 2]], "links": []}', {}, '"links" is repeated'),
@@ -146,7 +146,7 @@ def test_positions_without_links_take_a_range(read, content):
         ("$node_(0) set X_ 1\n", {"range": 1}, "no initial Y_"),
         ("$node_(0) set X_ 1\n$node_(0) set Y_ 1\n", {}, "--range"),
         (cooja("a.MRM"), {}, "--range"),
-        (cooja(UDGM), {"min_pdr": 0.5}, "--min-pdr does not apply"),
+        (cooja("a.MRM"), {"min_pdr": 0.5}, "--min-pdr does not apply"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
 )

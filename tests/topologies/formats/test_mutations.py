@@ -4,6 +4,7 @@ import json
 import os
 import random
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from slotweave.topologies import InputError, load
 from slotweave.topologies.reading import READERS
 from slotweave.topologies.tree_files import read_tree
 
-ROUNDS = int(os.environ.get("SLOTWEAVE_MUTATIONS", "60"))
+ROUNDS = int(os.environ.get("SLOTWEAVE_MUTATIONS", "30"))
 MOTE = (
     "<mote><interface_config>Position<x>{0}</x><y>1</y></interface_config>"
     "<interface_config>ID<id>{0}</id></interface_config></mote>"
@@ -28,7 +29,40 @@ GRAPHML = (
     '<data key="slot">0</data></node><node id="1"><data key="slot">1</data><data key="parent">0</data></node>'
     '<edge source="0" target="1"/><data key="slotweave">{"format": 1}</data></graph></graphml>'
 )
+CASES = Path(__file__).parent.parent / "cases"
+FROM_CASES = [
+    ("mobility", "cooja_mobility.dat", {"range": 12}),
+    ("links", "nx_grid.edgelist", {}),
+    ("links", "arrows.txt", {}),
+    ("neighbors", "neighbors_colon.txt", {}),
+    ("neighbors", "neighbors_column.csv", {}),
+    ("neighbors", "nx.adjlist", {}),
+    ("graphml", "yed_group.graphml", {}),
+    ("graphml", "pdr_attribute.graphml", {}),
+    ("gexf", "nx.gexf", {}),
+    ("nodelink", "nx_adjacency.json", {}),
+    ("nodelink", "cytoscape_flat.json", {}),
+    ("nodelink", "olsr.json", {}),
+    ("pajek", "nx.net", {}),
+    ("metis", "metis.graph", {}),
+    ("matrixmarket", "isolated.mtx", {}),
+    ("tsplib", "points.tsp", {"range": 12}),
+    ("cooja", "cooja_logistic.csc", {"min_pdr": 0.5}),
+    ("tossim", "tossim_gain.txt", {}),
+    ("geojson", "points.geojson", {"range": 60}),
+    ("bonnmotion", "bonnmotion.movements", {"range": 12}),
+]
+TSCH_SIM = {
+    "NODE_TYPES": [{"NAME": "n", "COUNT": 2, "CONNECTIONS": [{"NODE_TYPE": "n", "LINK_MODEL": "UDGM"}]}],
+    "POSITIONS": [{"ID": 1, "X": 0, "Y": 0}, {"ID": 2, "X": 9, "Y": 0}],
+    "CONNECTIONS": [{"FROM_ID": 1, "TO_ID": 2, "LINK_QUALITY": {"15": 1}}],
+}
 SAMPLES = [
+    *((format, (CASES / name).read_text(), flags) for format, name, flags in FROM_CASES),
+    ("tschsim", json.dumps(TSCH_SIM), {}),
+    ("matrixmarket", "%%MatrixMarket matrix array real general\n2 2\n0\n0.9\n0.8\n0\n", {"min_pdr": 0.5}),
+    ("dot", 'graph { delivery_ratios="a b 0.9, b a 0.8, a c 0.2"; a -- b [pdr=0.8]; c }', {}),
+    ("links", "src,dst,channel,rssi,pdr\na,b,11,-70,0.9\na,b,12,-80,1\n", {"min_signal": -90}),
     ("positions", 'Lab\nid;x (m);y;z\n"a";0,5;1;0\nb;2;1;1\n', {"range": 2}),
     ("positions", "1 0.5 1\n2 2 1\n3 4 4\n", {"range": 2}),
     ("positions", "name,lat,lon,alt\na,48.1,11.5,3\nb,48.2,11.5,4\nc,48,11,0\n", {"range": 2}),

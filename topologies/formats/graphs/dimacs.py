@@ -9,10 +9,11 @@ from itertools import islice
 import numpy as np
 
 from ....files.errors import InputError, log
-from ....files.limits import check_lines, check_size
+from ....files.limits import check_lines
 from ....files.text import quoted
+from ...limits import check_size
 from ...topology import Ints, Topology
-from ..numbered import each_link, plain_pairs
+from ..numbered import each_link, from_numbers, plain_pairs
 from ..source import Source
 
 _PROBLEM = re.compile(r"^[ \t]*+p[ \t].*\n?", re.M | re.I)
@@ -37,7 +38,7 @@ def read(source: Source) -> Topology:
         pairs = _edges(source, nodes, line, None)
     else:
         pairs = np.concatenate((_edges(source, nodes, line, line), pairs))
-    topology = Topology.from_links(list(map(str, range(1, nodes + 1))), pairs - 1, name=source.name, ordered=True)
+    topology = from_numbers(source, nodes, pairs - 1)
     if promised not in (len(pairs), topology.link_count, 2 * len(pairs)):
         log.warning(f"{source.name} line {line} promises {promised:,} edges, but the file lists {len(pairs):,}")
     return topology

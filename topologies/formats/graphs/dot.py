@@ -6,12 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....files.errors import InputError
-from ....files.limits import MAX_LINKS, check_size
 from ....files.text import quoted
+from ...limits import MAX_LINKS, check_size
 from ...topology import Topology
 from ..draft import Draft, radio_attributes
-from ..numbered import each_link
-from ..places import Place, place_of
+from ..numbered import each_rated_link
 from ..source import Source
 from .tokens import Tokens
 
@@ -39,14 +38,14 @@ def write(topology: Topology) -> Iterator[str]:
         raise InputError(f"DOT cannot hold the label {quoted(label)}; write JSON instead")
     ids = ['"' + label.replace('"', '\\"') + '"' for label in topology.labels]
     yield "graph {"
-    yield from (f'  {key}="{value!r}";' for key, value in radio_attributes(topology).items())
+    yield from (f'  {key}="{value}";' for key, value in radio_attributes(topology).items())
     if topology.positions is None:
         yield from (f"  {name};" for name in ids)
     else:
         for name, point in zip(ids, topology.positions.tolist(), strict=True):
             yield f'  {name} [pos="{",".join(map(repr, point))}!"];'
-    for a, b in each_link(topology):
-        yield f"  {ids[a]} -- {ids[b]};"
+    for a, b, ratio in each_rated_link(topology):
+        yield f"  {ids[a]} -- {ids[b]}" + (";" if ratio is None else f' [pdr="{ratio!r}"];')
     yield "}"
 
 
@@ -57,11 +56,13 @@ class _Parser:
         self.tokens, self.draft = Tokens(source, _TOKEN), Draft(source)
         self.subgraphs: dict[str, set[int]] = {}
         self.recalled = 0
-        self.places: dict[int, tuple[int, Place]] = {}
+        self.described: dict[int, tuple[int, dict[str, str]]] = {}
+        self.link_defaults: dict[str, str] = {}
 
     def graph(self) -> Topology:
         tokens, draft = self.tokens, self.draft
         self.keyword("strict")
+        draft.survey.directed = tokens.text.lower() == "digraph"
         if not self.keyword("graph", "digraph"):
             raise tokens.unexpected('"graph" or "digraph"')
         if tokens.text != "{":
@@ -70,39 +71,53 @@ class _Parser:
         tokens.accept(";")
         if tokens.kind != "end":
             raise tokens.unexpected("the end of the file after one graph")
-        for node, (line, place) in self.places.items():
-            draft.add(line, draft.labels[node], place)
+        for node, (line, attributes) in self.described.items():
+            draft.add_described(line, draft.labels[node], attributes)
         return draft.finish()
 
     def block(self, members: set[int], depth: int) -> None:
         self.tokens.check_depth(depth)
         self.tokens.expect("{")
+        outer = self.link_defaults
         while not self.tokens.accept("}"):
             if not self.tokens.accept(";"):
                 self.statement(members, depth)
+        self.link_defaults = outer
 
     def statement(self, members: set[int], depth: int) -> None:
         tokens = self.tokens
+        opening = tokens.text.lower()
         if tokens.kind == "keyword" and self.keyword("graph", "node", "edge"):
             if tokens.text != "[":
                 raise tokens.unexpected('"[" (a node with a keyword for its name needs quotes)')
-            self.draft.describe(self.attributes())
+            if opening == "edge":
+                self.link_defaults = self.link_defaults | self.attributes()
+            else:
+                self.draft.describe(self.attributes())
             return
         first = None if self.at_subgraph() else self.name()
         if first is not None and tokens.accept("="):
             self.draft.describe({first: self.name()})
             return
-        nodes, linked = self.operand(first, depth), False
+        nodes, links = self.operand(first, depth), list[int]()
         members.update(nodes)
+        is_node = first is not None and tokens.kind != "arrow"
         while tokens.kind == "arrow":
             tokens.take()
-            previous, nodes, linked = nodes, self.operand(None, depth), True
+            previous, nodes = nodes, self.operand(None, depth)
             members.update(nodes)
+            start = len(self.draft.ends) // 2
             self.link(previous, nodes)
-        if tokens.text == "[":
-            line, attributes = tokens.line, self.attributes()
-            if not linked and first is not None and (place := place_of(tokens.file, line, attributes)):
-                self.places.update(dict.fromkeys(nodes, (line, place)))
+            if self.link_defaults or tokens.kind == "arrow" or tokens.text == "[":
+                links += range(start, len(self.draft.ends) // 2)
+        if tokens.text == "[" or links:
+            self.describe(tokens.line, nodes if is_node else [], links, self.attributes())
+
+    def describe(self, line: int, nodes: list[int], links: list[int], attributes: dict[str, str]) -> None:
+        for node in nodes:
+            self.described[node] = line, self.described.get(node, (line, {}))[1] | attributes
+        for link in links:
+            self.draft.survey.read(link, line, self.link_defaults | attributes)
 
     def operand(self, first: str | None, depth: int) -> list[int]:
         """The nodes of a subgraph or of a list such as `a, b:port`, whose `first` name may have been taken."""

@@ -8,7 +8,6 @@ from ....files.errors import InputError
 from ....files.text import quoted
 from ...topology import Topology
 from ..draft import Draft
-from ..places import place_of
 from ..source import Source
 from .tokens import Tokens
 
@@ -32,24 +31,26 @@ def read(source: Source) -> Topology:
     if not seen:
         raise InputError(f'{source.name}: a GML file needs a "graph [ ... ]"')
     draft.warn_of_undeclared()
-    # Labels stand in for the ids only where they tell the nodes apart.
-    if len(set(filter(None, names.values()))) == len(draft.labels):
-        draft.labels[:] = [names[node] for node in range(len(names))]
+    draft.rename(names)
     return draft.finish()
 
 
 def _read_item(tokens: Tokens, draft: Draft, names: dict[int, str]) -> None:
     line, key, value = tokens.line, _key(tokens), _value(tokens, 2)
     if key not in ("node", "edge"):
+        draft.survey.directed |= (key, value) == ("directed", "1")
+        draft.survey.describe({key: value})
         return
     wanted = ("id",) if key == "node" else ("source", "target")
     for field in wanted:
         if not isinstance(value, dict) or not isinstance(value.get(field), str):
             raise draft.source.error(line, f"this {key} needs one {field}")
     if key == "edge":
-        draft.link(line, value["source"], value["target"])
+        draft.link(line, value["source"], value["target"], value)
         return
-    node, label = draft.add(line, value["id"], place_of(draft.source, line, value)), value.get("label")
+    if value.get("isgroup") == "1":  # a box that yEd draws around nodes
+        return
+    node, label = draft.add_described(line, value["id"], value), value.get("label")
     label = label if isinstance(label, str) else ""
     if names.setdefault(node, label) != label:
         raise draft.source.error(line, f"the id {quoted(value['id'])} is repeated with another label")

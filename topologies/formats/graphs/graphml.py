@@ -5,57 +5,73 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ....files.decimals import finite
 from ....files.errors import InputError
 from ....files.text import TextFile, quoted
 from ....files.xml_files import Element, elements
 from ...topology import Topology
 from ..draft import Draft, radio_attributes
-from ..numbered import each_link
-from ..places import place_of
+from ..numbered import each_rated_link
 from ..source import Source
 
 _TYPES = {bool: "boolean", int: "int", float: "double", str: "string"}
+_BOX = ("x", "y", "width", "height")
+_DRAWN = "drawn label"
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def parts(file: TextFile) -> Iterator[tuple[Element, dict[str, Any]]]:
-    """Each node, edge and graph. Nodes and graphs come with their data, by name."""
+    """Each node, edge and graph, with its data by name. A box that yEd draws around nodes is no node."""
     names: dict[str, str] = {}
-    defaults: dict[str, Any] = {}
+    defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}, "graph": {}}
     for element in elements(file, {"key", "node", "edge", "hyperedge", "graph", "graphml"}):
-        if element.tag == "edge":
-            yield element, {}
-        elif element.tag == "key":
+        if element.tag == "key":
             key = element.attributes.get("id", "")
             names[key] = str(element.attributes.get("attr.name", key))
-            if element.attributes.get("for") == "node" and (default := element.value("default")):
-                defaults[names[key]] = default
+            for scope in ("node", "edge"):
+                if element.attributes.get("for", "all") in (scope, "all") and (default := element.value("default")):
+                    defaults[scope][names[key]] = default
         elif element.tag == "hyperedge":
             raise file.error(element.line, "a hyperedge is not a link between two nodes")
         elif element.tag == "graphml":
             return
-        else:
-            data = dict(defaults) if element.tag == "node" else {}
-            for item in element.all("data"):
-                key = item.attributes.get("key", "")
-                data[names.get(key) or key] = item.text
-                for geometry in (found for shape in item.children for found in shape.all("Geometry")):
-                    data["graphics"] = dict(geometry.attributes)  # as yEd writes positions
+        elif "yfiles.foldertype" not in element.attributes:
+            data = dict(defaults[element.tag])
+            for item in element.children:
+                if item.tag == "data" and item.children:
+                    data |= _drawing(file, item) if element.tag == "node" else {}
+                elif item.tag == "data":
+                    key = item.attributes.get("key", "")
+                    data[names.get(key) or key] = item.text
             yield element, data
-    raise InputError(f"{file.name} is XML, but neither GraphML nor a Cooja simulation")
+    raise InputError(f"{file.name} is XML, but not GraphML")
+
+
+def _drawing(file: TextFile, item: Element) -> dict[str, Any]:
+    """The center and the label of a yEd shape, whose geometry gives its top left corner."""
+    found: dict[str, Any] = {}
+    for shape in item.children:
+        for geometry in shape.all("Geometry"):
+            box = {key: finite(file, geometry.line, key, geometry.attributes.get(key, 0)) for key in _BOX}
+            found["graphics"] = {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+        if label := shape.value("NodeLabel"):
+            found[_DRAWN] = label
+    return found
 
 
 def read(source: Source) -> Topology:
-    draft = Draft(source)
+    draft, names = Draft(source), {}
     for element, data in parts(source):
         line, attributes = element.line, element.attributes
         if element.tag == "edge":
-            draft.link(line, attributes.get("source"), attributes.get("target"))
+            draft.link(line, attributes.get("source"), attributes.get("target"), data)
         elif element.tag == "node":
-            draft.add(line, attributes.get("id"), place_of(source, line, data))
+            names[draft.add_described(line, attributes.get("id"), data)] = data.get(_DRAWN, "")
         else:
+            draft.survey.directed = attributes.get("edgedefault") == "directed"
             draft.describe(data)
     draft.warn_of_undeclared()
+    draft.rename(names)
     return draft.finish()
 
 
@@ -78,14 +94,18 @@ def write(
         for name, values in table.items():
             kind = _TYPES[type(next((value for value in values if value is not None), 0))]
             yield f'  <key id="{name}" for="{scope}" attr.name="{name}" attr.type="{kind}"/>'
+    if topology.measured is not None:
+        yield '  <key id="pdr" for="edge" attr.name="pdr" attr.type="double"/>'
     yield '  <graph edgedefault="undirected">'
     yield from (f"    {_data(name, value)}" for name, value in graph.items())
     ids = [f'"{_escaped(label)}"' for label in topology.labels]
     for node, name in enumerate(ids):
         data = "".join(_data(key, values[node]) for key, values in columns.items() if values[node] is not None)
         yield f"    <node id={name}>{data}</node>" if data else f"    <node id={name}/>"
-    for a, b in each_link(topology):
-        yield f"    <edge source={ids[a]} target={ids[b]}/>"
+    for a, b, ratio in each_rated_link(topology):
+        yield f"    <edge source={ids[a]} target={ids[b]}" + (
+            "/>" if ratio is None else f">{_data('pdr', ratio)}</edge>"
+        )
     yield "  </graph>"
     yield "</graphml>"
 

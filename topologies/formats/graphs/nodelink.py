@@ -8,34 +8,32 @@ from ....files.errors import InputError, log
 from ....files.json_files import json_label
 from ...topology import Topology
 from ..draft import Draft, radio_attributes
-from ..numbered import each_link
-from ..places import place_of
+from ..numbered import each_rated_link
 from ..source import Source
-
-_WRAPPERS = ("batadv", "elements", "graph")
-"""Keys under which ffmap, Cytoscape and the JSON Graph Format keep the lists."""
-_IDS = ("id", "node_id", "key", "name", "label")
-_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
+from .json_shapes import LINK_LISTS, attributes_in, ends_in, flattened, graphs_in, id_key, is_keyed
 
 Aliases = dict[str | int, str]
 """From an address, or a place in the list of nodes, to a label."""
 
 
 def recognizes(source: Source) -> bool:
-    return bool(_graphs(source.json))
+    return bool(graphs_in(source, source.json))
 
 
 def read(source: Source) -> Topology:
-    graphs, draft = _graphs(source.json), Draft(source)
+    graphs, draft = graphs_in(source, source.json), Draft(source)
     if not graphs:
         raise InputError(f'{source.name}: expected JSON with "nodes", and "links" or "edges"')
     for graph in graphs:
-        key = "links" if graph.get("links") or "edges" not in graph else "edges"
-        if key == "links" and graph.get("edges"):
-            raise InputError(f'{source.name} has both "links" and "edges"; keep one')
-        if not isinstance(graph[key], list):
+        present = [key for key in LINK_LISTS if key in graph]
+        key, *others = [key for key in present if graph[key]] or present[:1]
+        if others:
+            raise InputError(f'{source.name} has both "{key}" and "{others[0]}"; keep one')
+        links = list(graph[key].values()) if is_keyed(graph[key]) else graph[key]
+        if not isinstance(links, list):
             raise source.error(key, "expected a list")
-        _add_links(draft, key, graph[key], _add_nodes(draft, graph.get("nodes", [])))
+        _add_links(draft, key, links, _add_nodes(draft, graph.get("nodes", [])))
+        draft.survey.directed |= graph.get("directed") is True
         if isinstance(graph.get("graph"), dict):
             draft.describe(graph["graph"])
     if any("nodes" in graph for graph in graphs):
@@ -53,22 +51,10 @@ def write(topology: Topology) -> Iterator[str]:
         yield f'  {{"id": {name}{place}}}' + "," * (node + 1 < len(ids))
     yield '], "edges": ['
     last = topology.link_count
-    for number, (a, b) in enumerate(each_link(topology), 1):
-        yield f'  {{"source": {ids[a]}, "target": {ids[b]}}}' + "," * (number < last)
+    for number, (a, b, ratio) in enumerate(each_rated_link(topology), 1):
+        measure = "" if ratio is None else f', "pdr": {ratio!r}'
+        yield f'  {{"source": {ids[a]}, "target": {ids[b]}{measure}}}' + "," * (number < last)
     yield "]}"
-
-
-def _graphs(document: Any) -> list[dict[str, Any]]:
-    """The objects that hold links. A NetJSON collection may have several, which make one network."""
-    if isinstance(document, list) and document and isinstance(document[0], dict):
-        return [{"links": document}] if any(a in document[0] and b in document[0] for a, b in _ENDS) else []
-    if not isinstance(document, dict):
-        return []
-    if "links" in document or "edges" in document:
-        return [document]
-    members = document.get("collection")
-    inner = members if isinstance(members, list) else [document.get(key) for key in _WRAPPERS]
-    return [graph for member in inner for graph in _graphs(member)]
 
 
 def _add_nodes(draft: Draft, nodes: Any) -> Aliases:
@@ -78,8 +64,8 @@ def _add_nodes(draft: Draft, nodes: Any) -> Aliases:
         nodes = [{**(node if isinstance(node, dict) else {"pos": node}), "id": key} for key, node in nodes.items()]
     if not isinstance(nodes, list):
         raise source.error("nodes", "expected a list")
-    records = [_record(node) if isinstance(node, dict) else {"id": node} for node in nodes]
-    key = next((key for key in _IDS if any(key in record for record in records)), None)
+    records = [flattened(node) if isinstance(node, dict) else {"id": node} for node in nodes]
+    key = id_key(records)
     labels, aliases = [], {}
     for number, record in enumerate(records):
         where = f"nodes[{number}]"
@@ -92,7 +78,7 @@ def _add_nodes(draft: Draft, nodes: Any) -> Aliases:
     if key in ("name", "label") and len(set(labels)) < len(labels):
         labels = list(map(str, range(len(labels))))
     for number, (label, record) in enumerate(zip(labels, records, strict=True)):
-        draft.add(f"nodes[{number}]", label, place_of(source, f"nodes[{number}]", record))
+        draft.add_described(f"nodes[{number}]", label, record)
     others: Aliases = {name: label for name, label in aliases.items() if name not in draft.ids}
     # Older D3 and networkx name a node by its place in the list. Where ids are numbers too, a number is an id.
     names_only = key in ("name", "label") and all(isinstance(record[key], str) for record in records)
@@ -104,31 +90,22 @@ def _add_nodes(draft: Draft, nodes: Any) -> Aliases:
 def _add_links(draft: Draft, key: str, links: list[Any], aliases: Aliases) -> None:
     source, tunnels = draft.source, 0
     for number, link in enumerate(links):
-        where, ends = f"{key}[{number}]", None
+        where, ends, attributes = f"{key}[{number}]", None, None
         if isinstance(link, dict):
-            link = _record(link)
+            link = flattened(link)
             tunnels += link.get("type") == "vpn" or link.get("vpn") is True
-            for a, b in _ENDS:
-                if a in link and b in link:
-                    ends = link[a], link[b]
-                    break
+            ends, attributes = ends_in(link), link if len(link) > 2 else None
         elif isinstance(link, list) and len(link) in (2, 3):
-            ends = link[:2]
+            ends, attributes = link[:2], attributes_in(link[2]) if link[2:] else None
         if ends is None:
             raise source.error(where, 'a link needs a "source" and a "target"')
-        draft.link(where, _end(source, where, ends[0], aliases), _end(source, where, ends[1], aliases))
+        draft.link(where, _end(source, where, ends[0], aliases), _end(source, where, ends[1], aliases), attributes)
     if tunnels:
         log.warning(f"{source.name}: {tunnels:,} link(s) are VPN tunnels, and are scheduled as if they were radio")
 
 
 def _end(source: Source, where: str, value: Any, aliases: Aliases) -> str:
-    name = json_label(source, where, value.get("id") if isinstance(value, dict) else value)
+    name = json_label(source, where, value.get(id_key([value])) if isinstance(value, dict) else value)
     if not (label := aliases.get(value if type(value) is int else name, name)):
         raise source.error(where, f'"{name}" is a local address of more than one node')
     return label
-
-
-def _record(item: dict[str, Any]) -> dict[str, Any]:
-    """Cytoscape keeps the fields under `data`, and graphology under `attributes`."""
-    inner = item.get("data") or item.get("attributes")
-    return inner | item if isinstance(inner, dict) else item

@@ -3,7 +3,7 @@
 import re
 
 from ....files.decimals import finite
-from ....files.errors import InputError, log
+from ....files.errors import InputError
 from ....files.text import quoted
 from ...topology import Topology
 from ..draft import Draft
@@ -47,7 +47,4 @@ def read(source: Source) -> Topology:
             raise source.error(line, f"${node} has no initial {lacking[0]}_")
         label = node.rpartition("(")[2].removesuffix(")") if one_array else node
         draft.add(line, label, Place((point["X"], point["Y"], point.get("Z", 0.0))))
-    topology = draft.within(source.range)
-    if moves:
-        log.warning(f"{source.name}: the network is as it stands at the start; {moves:,} later move(s) are left out")
-    return topology
+    return draft.at_the_start(moves)

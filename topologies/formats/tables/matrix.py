@@ -1,6 +1,7 @@
-"""Adjacency matrices: full or upper-triangular, with or without labels. Any value but 0 is a link."""
+"""Adjacency matrices: full or upper-triangular, with or without labels. Any value but 0, -1 or infinity is a link."""
 
 import re
+from array import array
 from collections import Counter
 from itertools import chain
 from typing import NamedTuple
@@ -10,15 +11,16 @@ import numpy as np
 from ....files.cells import SPACE, is_number
 from ....files.decimals import Decimals
 from ....files.errors import InputError
-from ....files.limits import check_size
 from ....files.tables import Table
 from ....files.text import quoted
-from ...topology import Topology
-from ..delivery import check_ratio, good_links
+from ...limits import check_size
+from ...topology import Floats, Topology
+from ..delivery import check_ratio, links_by_weight
 from ..draft import Draft
 from ..source import Source
 
 _ZERO = re.compile(r"-?0?(?:[.,]0*)?(?:[eE][-+]?0+)?")
+_NO_LINK = re.compile(r"[-−]1(?:[.,]0*)?(?:[eE][-+]?0+)?|[-+]?inf(?:inity)?|∞|-", re.I)
 _ONE = re.compile(r"1(?:[.,]0*)?(?:[eE][-+]?0+)?")
 
 
@@ -42,15 +44,18 @@ def recognizes(source: Source) -> bool:
     if table.columns or (size <= 4 and len(rows) != size) or size < 2:
         return False
     counts = Counter(chain.from_iterable(rows))
-    others = {cell: count for cell, count in counts.items() if not (_ZERO.fullmatch(cell) or _ONE.fullmatch(cell))}
+    others = {cell: count for cell, count in counts.items() if not (_is_none(cell) or _ONE.fullmatch(cell))}
     if not others:
-        return source.range is None or size > 2
+        return source.range is None or (size > 2 and not any(map(_NO_LINK.fullmatch, counts)))
     if size == 2 or source.range is not None:
         return False
     words = sum(count for cell, count in others.items() if not is_number(cell))
+    hollow = len(rows) <= size and all(len(cells) == size and _is_none(cells[at]) for at, cells in enumerate(rows))
     if size > 4:
-        return 10 * sum(others.values()) < counts.total() or (len(rows) == size and words < size)
-    hollow = all(len(cells) == size and _ZERO.fullmatch(cells[at]) for at, cells in enumerate(rows))
+        is_square = len(rows) == size or (hollow and len(rows) > 5)  # the sample holds only the top of a large one
+        return 10 * sum(others.values()) < counts.total() or (is_square and words < size)
+    if all(len(cells) == size and _ONE.fullmatch(cells[at]) for at, cells in enumerate(rows)):
+        return all(re.fullmatch(r"0?[.,]\d+", cell) for cell in others)  # ratios, with 1 from a node to itself
     return (hollow and words < 2) or words == sum(others.values()) == 1
 
 
@@ -66,7 +71,8 @@ def read(source: Source) -> Topology:
     if len(draft.labels) < len(names):
         raise source.error("the header", f"{quoted(Counter(names).most_common(1)[0][0])} names two columns")
     size, decimals, unread = len(names), Decimals(source, table.separator), dict(draft.ids)
-    sources, targets, weights, triangular, total = [], [], [], False, 0
+    sources, targets, weights, triangular, total = [], [], array("d"), False, 0
+    marks: set[str] = set()
     for row, (line, cells) in enumerate(rows):
         if row == size:
             raise source.error(line, f"the matrix has {size} columns but more rows; it must be square")
@@ -80,11 +86,15 @@ def read(source: Source) -> Topology:
         if len(cells) != size - row * triangular:
             raise source.error(line, f"{len(cells)} value(s) in a matrix of {size} columns")
         filled = {at: cell for at, cell in enumerate(cells, row * triangular) if cell != "0" and cell}
+        marks.update(cell for cell in filled.values() if _NO_LINK.fullmatch(cell))
+        filled = {at: cell for at, cell in filled.items() if cell not in marks}
         links = {at: value for at, cell in filled.items() if (value := decimals.read(line, f"column {at + 1}", cell))}
         if triangular and row in links:
             raise source.error(line, "each row of a triangular matrix must start with the 0 of its diagonal")
         if source.min_pdr is not None:
-            weights += [check_ratio(source, line, value) for value in links.values()]
+            for value in links.values():
+                check_ratio(source, line, value)
+        weights.extend(links.values())
         sources.append(row)
         targets.append(np.array(list(links), dtype=np.int32))
         total += len(links)
@@ -93,9 +103,32 @@ def read(source: Source) -> Topology:
         raise InputError(f"{source.name}: the matrix has {size} columns but {len(targets)} row(s); it must be square")
     decimals.check()
     pairs = np.column_stack((np.repeat(sources, list(map(len, targets))), np.concatenate(targets)))
-    if source.min_pdr is not None:
-        return draft.with_links(*good_links(source, pairs, weights, symmetric=bool((pairs[:, 0] <= pairs[:, 1]).all())))
-    return draft.with_links(pairs)
+    values = np.asarray(weights)
+    if source.min_pdr is source.min_signal is None:
+        _doubt_values(source, size, values[pairs[:, 0] != pairs[:, 1]], marks)
+    return draft.with_links(*links_by_weight(source, pairs, values))
+
+
+def _is_none(cell: str) -> bool:
+    return bool(_ZERO.fullmatch(cell) or _NO_LINK.fullmatch(cell))
+
+
+def _doubt_values(source: Source, size: int, values: Floats, marks: set[str]) -> None:
+    """`values` are those off the diagonal that are taken as links."""
+    if minus_one := next((mark for mark in marks if is_number(mark)), None):
+        source.warn(f"took {quoted(minus_one)} to mean that there is no link")
+    if size > 2 and len(values) == size * (size - 1) and values.min() < values.max() > 0:
+        largest = f"{values.max():.0f}"
+        hint = (
+            f"if {largest} means no link, write 0 for it" if re.fullmatch("99+|1000+|65535|2147483647", largest) else ""
+        )
+        source.warn(
+            "no value off the diagonal is 0, so every pair is linked; "
+            + (
+                hint
+                or ("for delivery ratios, give --min-pdr" if values.max() <= 1 else "distances are not read as such")
+            )
+        )
 
 
 def _labels_of(table: Table) -> Labels:
@@ -105,7 +138,8 @@ def _labels_of(table: Table) -> Labels:
     for top, rows in ((table.header, sample), (sample[0], sample[1:])):
         # The top row may lack its corner cell. If it has one, only a word or a blank there tells it from data.
         names = top if len(top) == len(rows[0]) - 1 else [] if not top or is_number(top[0]) else top[1:]
-        if _label_the_rows(names, rows):
+        is_row = rows is not sample and all(_is_none(cell) or _ONE.fullmatch(cell) for cell in top) and all(top)
+        if not is_row and _label_the_rows(names, rows):
             return Labels(names, start_rows=True, in_first_row=rows is not sample)
     return Labels(table.header if len(table.header) == len(sample[0]) else [])
 
@@ -114,7 +148,7 @@ def _label_the_rows(names: list[str], rows: list[list[str]]) -> bool:
     if len(names) < 2 or len(rows) > len(names) + 1:
         return False
     shared = {cells[0] for cells in rows if cells}.intersection(names)
-    values = [cell or "0" for cells in rows for cell in cells[1:]]
+    values = ["0" if _is_none(cell) else cell for cells in rows for cell in cells[1:]]
     words = sum(not is_number(cell) for cell in values)
     has_zeros = len(names) > 3 or sum(not _ZERO.fullmatch(cell) for cell in values) <= len(names) * (len(names) - 1)
     return len(shared) >= min(len(names), max(4, len(rows) - 1)) and words < min(len(rows) - 1, 3) and has_zeros

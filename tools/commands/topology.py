@@ -10,29 +10,33 @@ if TYPE_CHECKING:
     from ...topologies import Topology
 
 Output = Annotated[
-    Path | None, flags.option("--output", "FILE", "Save the network: .graphml, .json, .dot, .col, .edgelist or .csv.")
+    Path | None,
+    flags.option("--output", "FILE", "Save the network: .graphml, .json, .dot, .col, .edgelist or .csv.", flags.OUTPUT),
 ]
 To = Annotated[
     str | None,
-    flags.option("--to", "NAME", "Write graphml, nodelink, dot, dimacs, links or positions, whatever the extension."),
+    flags.option(
+        "--to",
+        "NAME",
+        "Write graphml, nodelink, dot, dimacs, links or positions, whatever the extension.",
+        flags.OUTPUT,
+    ),
 ]
 
 
 def topology(
     source: flags.Source,
-    range: flags.Range = None,
-    format: flags.Format = None,
-    min_pdr: flags.MinPdr = None,
-    site: flags.Site = None,
-    seed: flags.Seed = 0,
+    *,
+    network: flags.Network,
     output: Output = None,
     to: To = None,
     json: flags.Json = False,
 ) -> None:
     """Describe a network, or convert it to another format.
 
-    It reads position tables, link lists, adjacency matrices, GraphML, GML, DOT, node-link JSON, NetJSON,
-    meshviewer, DIMACS, Cooja, K7, IoT-LAB and ns-2 files, gzipped or not, and tells them apart by content.
+    It reads tables of positions, links or neighbors (.xlsx too), matrices, GraphML, GEXF, GML, DOT, Pajek, node-link
+    JSON, NetJSON, meshviewer, DIMACS, METIS, Matrix Market, TSPLIB, GeoJSON, Cooja, TSCH-Sim, TOSSIM, K7, IoT-LAB,
+    ns-2 and BonnMotion files, gzipped or not, and tells them apart by content.
 
     \b
     Examples:
@@ -50,15 +54,15 @@ def topology(
         choose_writer(output, to)
     elif to is not None:
         raise InputError("--to does not apply without --output")
-    network = flags.network(source, range, seed, format, min_pdr, site)
+    found = network.load(source)
     if output is not None:
         with working(f"Writing {output}"):
-            write_topology(network, output, to)
-    facts = _facts(network)
+            write_topology(found, output, to)
+    facts = _facts(found)
     if json:
         print_json(facts)
     else:
-        _print_facts(network, facts)
+        _print_facts(found, facts)
 
 
 def _facts(network: "Topology") -> dict[str, Any]:
@@ -77,6 +81,8 @@ def _facts(network: "Topology") -> dict[str, Any]:
         "dimensions": None if network.positions is None else network.positions.shape[1],
         "range": network.range,
         "rho": network.rho,
+        "measured": None if network.measured is None else len(network.measured.ratios),
+        "audible_unlinked": None if network.measured is None else len(network.audible()[0]) - len(network.indices),
     }
 
 
@@ -95,4 +101,6 @@ def _print_facts(network: "Topology", facts: dict[str, Any]) -> None:
         rows["extent"] = " x ".join(f"{extent:g}" for extent in extents)
     if network.range is not None:
         rows["range"] = f"{network.range:g}" + (f", interference at {network.rho:g} times that" if network.rho else "")
+    if network.measured is not None:
+        rows["measured"] = "{measured:,} directions, {audible_unlinked:,} audible with no link".format_map(facts)
     print_rows(network.name, f": {size_of(network)}", list(rows.items()))

@@ -45,3 +45,9 @@ def test_bad_usage(slotweave, arguments, message):
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("in.csv", "a,b\n")]
+
+
+def test_measured_directions_are_counted(slotweave):
+    Path("lab.csv").write_text("src,dst,pdr\na,b,0.9\nb,a,0.8\na,c,0.3\nc,a,0.05\n")
+    assert "measured    4 directions, 1 audible with no link" in slotweave("topology", "lab.csv").out
+    assert slotweave("topology", "lab.csv", "--interfere-pdr", 0.01, "--json").json["audible_unlinked"] == 2

@@ -77,11 +77,13 @@ class Board(defaultdict[int, Slot]):
         self._rows.extend((slot, channel, sender, receiver))
         self.length = max(self.length, slot + 1)
 
+    def keep(self, cells: Ints) -> int:
+        """Take those of the cells that fit, in their order. Returns how many did."""
+        for slot, channel, sender, receiver in cells.tolist():
+            if self[slot].fits(channel, sender, receiver):
+                self.take(slot, channel, sender, receiver)
+        return len(self._rows) // 4
+
     @property
     def cells(self) -> Ints:
         return np.array(self._rows, dtype=np.int64).reshape(-1, 4)
-
-
-def mirrored(cells: Ints) -> Ints:
-    """Cells that were counted from the end of the frame, in the order in which they are played."""
-    return np.column_stack((cells[:, 0].max(initial=0) - cells[:, 0], cells[:, 1:]))

@@ -10,8 +10,9 @@ from heapq import heapify, heappop, heappush
 
 import numpy as np
 
+from ...schedules.schedule import SLOT
 from ...topologies.topology import Ints
-from .board import Slot, Traffic, mirrored
+from .board import Slot, Traffic
 
 _ROUNDING = 1e-6
 
@@ -54,7 +55,9 @@ class _Handout:
                     if held[node] < _ROUNDING or not owed[node]:
                         holders.remove(node)
             number += 1
-        return mirrored(np.array(rows, dtype=np.int64).reshape(-1, 4))
+        cells = np.array(rows, dtype=np.int64).reshape(-1, 4)
+        cells[:, SLOT] = number - 1 - cells[:, SLOT]
+        return cells
 
     def _serve(self, node: int, slot: Slot) -> tuple[int, int] | None:
         """Give a cell of this slot to the first child that can take it. Returns the channel and the child."""

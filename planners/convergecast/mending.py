@@ -10,10 +10,9 @@ from .board import Board, Traffic
 def mend(traffic: Traffic, kept: Ints, depth: list[int]) -> Ints:
     """`kept` cells lie on links. Of two that clash, the later one goes."""
     board, missing = Board(traffic), list(traffic.cells)
-    for slot, channel, sender, receiver in kept.tolist():
-        if board[slot].fits(channel, sender, receiver):
-            board.take(slot, channel, sender, receiver)
-            missing[sender] -= traffic.parent[sender] == receiver
+    board.keep(kept)
+    for _, _, sender, receiver in board.cells.tolist():
+        missing[sender] -= traffic.parent[sender] == receiver
     arrival = [0] * len(missing)
     for node in sorted(range(len(missing)), key=depth.__getitem__, reverse=True):
         above = traffic.parent[node]

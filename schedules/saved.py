@@ -45,9 +45,6 @@ class Opened:
     seed: int = 0
     """The one that is given, or else the file's own."""
 
-    def __iter__(self) -> Any:
-        return iter((self.schedule, self.document))
-
     @property
     def method(self) -> str:
         method = self.document.get("method")

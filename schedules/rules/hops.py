@@ -47,12 +47,10 @@ class Pseudo:
         source, middle = self.topology.spread(nodes)
         node = nodes[source]
         first_in_tree = self._in_tree(node, middle)
-        step, far = self.topology.spread(middle)
-        heard = first_in_tree[step] | self._in_tree(middle[step], far)
-        return (
-            np.concatenate((node[first_in_tree], node[step[heard]])),
-            np.concatenate((middle[first_in_tree], far[heard])),
-        )
+        near, kin = node[first_in_tree], middle[first_in_tree]
+        step, heard = self.topology.spread(kin)
+        other_step, disturbed = self._spread_in_tree(middle)
+        return np.concatenate((near, near[step], node[other_step])), np.concatenate((kin, heard, disturbed))
 
     def suspects(self, colors: Ints) -> Ints:
         return _meeting_halfway(self.topology, colors, 2)
@@ -64,6 +62,14 @@ class Pseudo:
         middle = int(common[self._in_tree(a, common) | self._in_tree(b, common)][0])
         labels = self.topology.labels
         return f"they collide at {labels[middle]}, a tree neighbor of {labels[a if self._in_tree(a, middle) else b]}"
+
+    def _spread_in_tree(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """`Topology.spread` over tree links only. A node that repeats is looked at once: in a dense network, all do."""
+        each = distinct(nodes)
+        source, other = self.topology.spread(each)
+        in_tree = self._in_tree(each[source], other)
+        rows = Topology([""] * len(each), np.searchsorted(source[in_tree], np.arange(len(each) + 1)), other[in_tree])
+        return rows.spread(np.searchsorted(each, nodes))
 
     def _in_tree(self, a: Ints | int, b: Ints | int) -> np.ndarray:
         return (self.parent[a] == b) | (self.parent[b] == a)
@@ -95,7 +101,7 @@ def _meeting_halfway(topology: Topology, colors: Ints, hops: int) -> Ints:
     colored = colored[np.argsort(colors[colored], kind="stable")]
     claimant = np.full(len(topology), -1, dtype=np.int32)
     suspect = np.zeros(len(topology), dtype=bool)
-    links: Any = topology.matrix() if hops % 2 else None
+    links: Any = topology.matrix() if hops % 2 and len(topology.indices) > _BATCH else None
     size = max(1, _BATCH // max(1, int(topology.degrees.max())))
 
     def dispute(center: Ints, member: Ints) -> None:
@@ -116,7 +122,8 @@ def _meeting_halfway(topology: Topology, colors: Ints, hops: int) -> Ints:
         for center, member in claims if hops % 2 else ():
             for start in range(0, len(member), size):
                 batch = np.arange(start, min(start + size, len(member)))
-                batch = batch[_next_to_strangers(links[member[batch]], center[batch], claimant)]
+                if links is not None:  # a smaller network would not repay the import of scipy
+                    batch = batch[_next_to_strangers(links[member[batch]], center[batch], claimant)]
                 source, beyond = topology.spread(member[batch])
                 dispute(center[batch][source], beyond)
         for _, member in claims:

@@ -11,10 +11,13 @@ from ..schedules.rules.physical import placed
 from ..topologies.geometry import pairs_within
 from ..topologies.topology import Ints, Topology
 
+_PAIR_BYTES = 45
+"""The peak memory for each pair of rivals, measured on a star."""
+
 
 def conflict_graph(topology: Topology, rule: Rule, parent: Ints | None = None) -> Topology:
     """The same nodes, linked where they must not share a color."""
-    check_conflict_count(topology, rule, parent)
+    check_conflict_count(topology, rule, parent, _PAIR_BYTES)
     links = conflicts = topology.matrix()
     if rule.name == "pseudo":
         assert parent is not None

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ...files.errors import InputError, unknown
+from ...files.memory import NEGLIGIBLE, check_fits
 from ...topologies.limits import MAX_CONFLICTS, MAX_HOPS
 from ...topologies.topology import Ints, Topology, distinct
 from .audible import Measured
@@ -116,10 +117,11 @@ def rival_batches(rivalry: Rivalry, nodes: Ints) -> Iterator[tuple[Ints, Ints]]:
         size = max(1, min(4 * size, size * 100_000 // max(len(node), 1)))
 
 
-def check_conflict_count(topology: Topology, rule: Rule, parent: Ints | None = None) -> None:
+def check_conflict_count(topology: Topology, rule: Rule, parent: Ints | None = None, bytes_each: int = 0) -> None:
     """Refuse, from a sample of nodes, a conflict graph too large for a method that holds all of it."""
-    count = len(topology)
-    if count * (count - 1) // 2 <= MAX_CONFLICTS:
+    count, advice = len(topology), "try fewer hops or a shorter range"
+    most = count * (count - 1) // 2
+    if most <= MAX_CONFLICTS and most * bytes_each < NEGLIGIBLE:
         return
     rivalry, sample = rivalry_of(topology, rule, parent), np.random.default_rng(0).integers(count, size=(64, 1))
     total = 0.0
@@ -128,5 +130,6 @@ def check_conflict_count(topology: Topology, rule: Rule, parent: Ints | None = N
         if total > MAX_CONFLICTS:
             raise InputError(
                 f"{topology.name}: under the rule ({rule}) the pairs of conflicting nodes are over the limit of "
-                f"{MAX_CONFLICTS:,}; try fewer hops or a shorter range"
+                f"{MAX_CONFLICTS:,}; {advice}"
             )
+    check_fits(f"the conflict graph of {topology.name} ({rule})", total * bytes_each, advice)

@@ -112,8 +112,7 @@ def _open(topology: Topology, content: Content, flags: ScheduleFlags, uses_tree:
     assert parent is not None
     demand, undecided = saved_demands(planned, content, flags.demand), np.flatnonzero(saved.colors == UNDECIDED)
     timetable = Schedule.of_cells(topology, saved.cells, rule, parent, demand, saved.absent, undecided)
-    if type(slots := saved.document.get("slots")) is int and slots != timetable.slots:
-        log.warning(f"{name} says that it has {slots:,} slots, but its cells span {timetable.slots:,}, which counts")
+    _warn_of_oddities(timetable, saved.document, name)
     return Opened(timetable, saved.document, flags.seed)
 
 
@@ -138,6 +137,15 @@ def _tree(topology: Topology, saved: SavedSchedule, flags: ScheduleFlags, rule: 
             f"{name} holds no tree, so this takes the default one, breadth-first; --tree and --root choose another"
         )
     return choose_tree(topology, flags.tree, roots, flags.seed, saved.parent)
+
+
+def _warn_of_oddities(timetable: Schedule, document: dict[str, Any], name: str) -> None:
+    if type(slots := document.get("slots")) is int and slots != timetable.slots:
+        log.warning(f"{name} says that it has {slots:,} slots, but its cells span {timetable.slots:,}, which counts")
+    assert timetable.parent is not None
+    sinks = np.bincount(timetable.topology.components[timetable.parent < 0])
+    if sinks.max(initial=0) > 1:
+        log.warning(f"{name} has {sinks.max():,} connected nodes with no parent, and each of them counts as a sink")
 
 
 def _after_events(topology: Topology, saved: SavedSchedule, name: str) -> Topology:

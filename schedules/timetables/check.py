@@ -81,6 +81,8 @@ def _misplaced(schedule: Schedule, cells: Ints, around: Ints | None) -> Iterator
 
 def _double_booked(schedule: Schedule, cells: Ints, around: Ints | None) -> Iterator[Fault]:
     topology = schedule.topology
+    repeated = (cells[1:] == cells[:-1]).all(axis=1)
+    cells = np.delete(cells, 2 + np.flatnonzero(repeated[1:] & repeated[:-1]), axis=0)  # two copies of a cell will do
     keys = (cells[:, [SLOT]] * len(topology) + cells[:, SENDER:]).ravel()
     order = np.argsort(keys, kind="stable")
     keys = keys[order]
@@ -112,7 +114,10 @@ def _colliding(heard: Topology, cells: Ints, around: Ints | None) -> Iterator[Fa
 def _audible_pairs(
     heard: Topology, cells: Ints, *, listening: list[int], sending: list[int]
 ) -> Iterator[tuple[Ints, Ints, Ints, Ints]]:
-    """In batches: a cell, another of its slot and channel, an end of the first, and an end of the second it hears."""
+    """In batches: a cell, another of its slot and channel, an end of the first, and an end of the second it hears.
+
+    A node that is in several cells of one slot and channel is at fault already, and counts for the first of them only.
+    """
     channels, channel = np.unique(cells[:, CHANNEL], return_inverse=True)
     _, place, sharers = np.unique(cells[:, SLOT] * len(channels) + channel, return_inverse=True, return_counts=True)
     shared, count = np.flatnonzero(sharers[place] > 1), len(heard)

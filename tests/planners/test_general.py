@@ -1,10 +1,14 @@
 """The greedy orders, `best`, twice-degree, and the options of `plan`."""
 
+from pathlib import Path
+
 import networkx as nx
 import numpy as np
 import pytest
 from references import conflict_graph, first_fit, graph_of, is_valid, parents_of
 
+from slotweave.files import memory
+from slotweave.files.errors import in_command_words
 from slotweave.planners import plan
 from slotweave.planners.greedy import dsatur, smallest_last
 from slotweave.planners.methods import METHODS
@@ -167,9 +171,28 @@ def test_the_parameters_reproduce_a_result(method, options):
         ("grid:3x3", "cells", {"alpha": 2.01}, "more than 5,000 colors"),
         ("grid:3x3", "cells", {"noise": 1}, "reaches only 0.56"),
         ("grid:3x3", "cells", {"cell": 2}, "--cell must be"),
+        ("ring:5", "best", {"rule": "measured"}, "needs delivery ratios"),
+        ("ring:5", "best", {"channels": 4}, "--channels does not apply to best; it is for convergecast"),
+        ("ring:5", "convergecast", {"channels": 0}, "--channels must be"),
+        ("ring:5", "convergecast", {"demand": 1.5}, "--demand must be"),
+        ("ring:5", "convergecast", {"hops": 3}, "--hops does not apply"),
+        ("path:5000", "convergecast", {}, "12,497,500 cells is over the limit"),
         ("star:30000", "dsatur", {}, "over the limit"),
     ],
 )
 def test_what_cannot_apply_is_refused(network, method, options, message):
-    with pytest.raises(InputError, match=message):
+    with in_command_words(), pytest.raises(InputError, match=message):
         plan(network, method, **options)
+
+
+def test_python_takes_the_reading_flags_and_its_errors_name_keywords():
+    motes = Path(__file__).parents[2] / "examples" / "motes.csv"
+    assert plan(motes, "dsatur", range=8.5).to_json()["reading"] == {"range": 8.5}
+    with pytest.raises(InputError, match="radio range with range="):
+        plan(motes)
+
+
+def test_a_conflict_graph_that_cannot_fit_in_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(memory, "_machine", lambda: [(1e9, "this machine has")])
+    with pytest.raises(InputError, match=r"needs about 8\.1 GB"):
+        plan("star:19000")

@@ -15,7 +15,7 @@ from slotweave.schedules.result import judge
 from slotweave.schedules.rules import Rule, check_conflict_count
 from slotweave.schedules.rules.physical import Sinr
 from slotweave.schedules.schedule import Schedule
-from slotweave.topologies import InputError, from_networkx, load
+from slotweave.topologies import InputError, Topology, from_networkx, load
 from slotweave.topologies.geometry import from_positions
 from slotweave.topologies.trees import build_tree
 
@@ -101,6 +101,36 @@ def test_sinr_verdicts_follow_the_summed_powers(sinr):
         verdicts.append(not find_conflicts(schedule))
         assert verdicts[-1] != drowned_by_definition(topology, colors.tolist(), sinr)
     assert 3 <= sum(verdicts) <= 57
+
+
+def test_the_strategic_bound_counts_the_depth_of_the_tree_that_still_stands():
+    path, rule = load("path:100"), Rule("strategic")
+    assert lower_bound(path, rule, parent := build_tree(path)) == 100
+    assert lower_bound(path.edited([(98, 99)], []), rule, parent) == 99
+    broom = from_networkx(nx.Graph([(0, 1), (1, 2), (2, 3), (2, 4), (2, 5)]))
+    assert [lower_bound(broom, Rule("strategic", hops), build_tree(broom)) for hops in (1, 2)] == [4, 6]
+
+
+def test_the_effort_of_the_bound_follows_the_links(monkeypatch):
+    followed, spread = [], Topology.spread
+    monkeypatch.setattr(Topology, "spread", lambda *given: (found := spread(*given), followed.append(len(found[1])))[0])
+    dense = load("random:500,degree=150")
+    assert lower_bound(dense, Rule("pseudo"), build_tree(dense)) > 200
+    assert sum(followed) < 200 * dense.link_count
+
+
+@pytest.mark.parametrize(("rule", "orphans"), {"strategic": ["2"], "pseudo": ["2"], "strict": []}.items())
+def test_a_tree_that_has_lost_a_link_is_invalid_under_a_tree_rule(rule, orphans):
+    path = load("path:5")
+    result = judge(Schedule(path.edited([(1, 2)], []), np.arange(5), Rule(rule), build_tree(path)))
+    assert (result.orphans, result.valid, result.conflicts) == (orphans, not orphans, [])
+
+
+@pytest.mark.parametrize(("off", "orphans"), {1: ["2"], 2: []}.items())
+def test_a_node_that_is_off_leaves_orphans_but_is_none(off, orphans):
+    path, colors = load("path:3"), np.where(np.arange(3) == off, -1, np.arange(3))
+    left = path.edited([(off, other) for other in path.neighbors(off)], [])
+    assert judge(Schedule(left, colors, Rule("pseudo"), build_tree(path), frozenset({off}))).orphans == orphans
 
 
 def test_the_sinr_bound_is_the_largest_set_of_which_no_two_can_share_a_slot():

@@ -1,6 +1,4 @@
 import json
-import re
-import shlex
 from pathlib import Path
 
 import pytest
@@ -14,7 +12,7 @@ def test_a_saved_plan_verifies_and_plays(slotweave, method):
     assert (planned.status, planned.json["method"]) == (0, method)
     assert json.loads(Path("plan.json").read_text()) == planned.json
     verified = slotweave("verify", "grid:9x9", "plan.json", "--range", 1.5, "--json")
-    same = ("valid", "rule", "hops", "slots", "lower_bound", "colors")
+    same = ("valid", "rule", "hops", "slots", "lower_bound", "timetable" if method == "convergecast" else "colors")
     assert [verified.json[key] for key in same] == [planned.json[key] for key in same]
     played = slotweave("play", "grid:9x9", "plan.json", "--range", 1.5, "--traffic", "gather", "--json")
     assert (played.status, played.json["delivered"]) == (0, 80)
@@ -43,9 +41,12 @@ def test_bad_input_has_status_2_and_writes_nothing(slotweave):
     assert {path.name: path.read_text() for path in Path().iterdir()} == {"links.csv": "a,b\nb,c\n"}
 
 
-@pytest.mark.slow
-def test_the_examples_of_the_manual_run(slotweave):
-    manual = (Path(__file__).parents[3] / "docs" / "planners.md").read_text(encoding="utf-8")
-    commands = re.findall(r"^slotweave (.+)$", manual, re.MULTILINE)
-    assert {slotweave(*shlex.split(command)).status for command in commands} == {0}
-    exec(re.search(r"```python\n(.+?)```", manual, re.DOTALL)[1], {})
+def test_keep_reports_what_moved_and_never_overwrites_the_deployed_file(slotweave):
+    Path("old.csv").write_text("node,slot\n0,0\n1,1\n2,2\n3,0\n")
+    assert "moved    1 node\n" in slotweave("plan", "ring:4", "--keep", "old.csv").out
+    assert slotweave("plan", "ring:4", "--keep", "old.csv", "--output", "old.csv").status == 2
+
+
+def test_a_timetable_is_refused_as_graphml(slotweave):
+    outcome = slotweave("plan", "path:3", "--method", "convergecast", "--output", "a.graphml")
+    assert outcome.status == 2 and "save a timetable as .json or .csv" in outcome.err

@@ -85,3 +85,55 @@ def test_bad_input_names_its_cause(slotweave, claims, flags, message):
 def test_a_files_method_cannot_steer_the_terminal(slotweave):
     outcome = slotweave("verify", "path:1", write("a.json", {"method": "\x1b[2J[red]", "colors": {"0": 0}}))
     assert outcome.out.startswith("\\x1b[2J[red] on path:1")
+
+
+def test_a_result_remembers_how_its_network_was_read_and_passes_that_on(slotweave):
+    Path("links.csv").write_text("src,dst,pdr\na,b,0.9\nb,a,0.9\nb,c,0.6\nc,b,0.6\n")
+    for network, flags, other in [
+        ("random:60", ["--seed", 3], ["--seed", 0]),
+        ("links.csv", ["--min-pdr", 0.8], ["--min-pdr", 0.5]),
+    ]:
+        slotweave("plan", network, *flags, "--method", "first-fit", "--output", "a.json")
+        first, second = (
+            slotweave("verify", network, "a.json", "--output", "b.json"),
+            slotweave("verify", network, "b.json"),
+        )
+        assert [(each.status, each.err) for each in (first, second)] == [(0, "")] * 2
+        assert slotweave("verify", network, "b.json", *other).status == 1
+
+
+def test_a_file_of_the_first_release_gives_its_seed_and_range(slotweave):
+    document = slotweave("plan", "random:60", "--seed", 3, "--range", 0.7, "--method", "first-fit", "--json").json
+    del document["reading"]
+    outcome = slotweave("verify", "random:60", write("a.json", document), "--json")
+    assert (outcome.status, outcome.json["links"], outcome.json["seed"]) == (0, document["links"], 3)
+
+
+@pytest.mark.parametrize("converted", ["net.graphml", "net.edgelist"])
+def test_a_remembered_range_does_not_get_in_the_way_of_a_converted_network(slotweave, converted):
+    Path("motes.csv").write_text("id,x,y\n1,0,0\n2,1,0\n3,2,0\n")
+    slotweave("plan", "motes.csv", "--range", 1.5, "--format", "positions", "--output", "a.json")
+    assert slotweave("topology", "motes.csv", "--range", 1.5, "--output", converted).status == 0
+    assert slotweave("verify", converted, "a.json").status == 0
+
+
+def test_a_saved_tree_whose_link_is_gone_has_orphans(slotweave):
+    slotweave("plan", "path:4", "--rule", "pseudo", "--output", "a.json")
+    Path("now.csv").write_text("source,target\n0,1\n2,3\n")
+    outcome = slotweave("verify", "now.csv", "a.json")
+    assert outcome.status == 1 and "INVALID: 1 orphan" in outcome.out and "2 (no link to the parent)" in outcome.out
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["node,slot,channel\n0,0,11\n1,1,12\n", '[{"node": 0, "slot": 0, "channel": 1}, {"node": 1, "slot": 1}]'],
+)
+def test_a_channel_column_is_never_passed_over_in_silence(slotweave, text):
+    Path("slots").write_text(text)
+    assert '"channel" is not used' in slotweave("verify", "path:2", "slots").err
+
+
+def test_a_strategic_schedule_as_csv_warns_of_its_direction(slotweave):
+    write("a.json", {"rule": "strategic", "colors": {"0": 0, "1": 1}, "parent": {"1": "0"}})
+    assert "played downward" in slotweave("verify", "path:2", "a.json", "--output", "a.csv").err
+    assert not slotweave("verify", "path:2", "a.json", "--output", "b.json").err

@@ -1,6 +1,5 @@
 """The round clock, and the Python API."""
 
-import asyncio
 from collections.abc import Hashable, Sequence
 from contextlib import AsyncExitStack
 from dataclasses import dataclass, field, replace
@@ -36,7 +35,6 @@ if TYPE_CHECKING:
     from .hosts.fleet import Fleet
 
 _ASKED_WAITS = 5000
-_LONG_CHECK = 20_000
 
 
 @dataclass(frozen=True)
@@ -175,10 +173,7 @@ class Emulation:
             (node, traceback), when = failures[0]
             raise AgentError(monitor.topology.labels[node], when, traceback) from shards.shard and shards.shard.error
         change = self._changes.pop() if self._changes and self._changes[-1].round == now else None
-        if shards.status and (change or sum(len(report.decisions) for report in reports) > _LONG_CHECK):
-            decisions = await asyncio.to_thread(monitor.observe, reports, change)  # the shards must keep hearing us
-        else:
-            decisions = monitor.observe(reports, change)
+        decisions = monitor.observe(reports, change)
         if self._recorder:
             await self._recorder.record(reports, change, shards.status)
         self._next = self._next_round(reports)

@@ -1,5 +1,6 @@
 """Watches a run from outside. It hears only what shards report, and no agent ever hears from it."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -48,6 +49,8 @@ class Monitor:
         self.fruitless_rounds = 0
         """Busy rounds since a node last went from no color to a color, or an event happened."""
         self.counts = [0] * len(kinds)
+        self.packed: Counter[str] = Counter()
+        """By kind, the messages that shared a frame with an earlier one, and so are not in `counts`."""
         self._rows = np.empty((0, 4), dtype=np.int64)
         self._recovery: _Recovery | None = None
         self._added: set[Link] = set()
@@ -87,6 +90,8 @@ class Monitor:
         for report in reports:
             decisions.update(report.decisions)
             self.counts = [total + count for total, count in zip(self.counts, report.counts, strict=False)]
+            for kind, count in report.packed:
+                self.packed[self.kinds[kind]] += count
             self.deliveries, self.bytes = self.deliveries + report.deliveries, self.bytes + report.bytes
             self.largest, self.rounds = max(self.largest, report.largest), max(self.rounds, report.decided_in)
             if report.parents and self.parent is not None:
@@ -123,12 +128,13 @@ class Monitor:
         ]
 
     def details(self) -> dict[str, Any]:
-        """What events did, as keys of the result."""
+        """What events and the link layer did, as keys of the result."""
         labels = self.topology.labels
         edits = {"links_added": self._added, "links_removed": self._removed}
-        return (self._recovery.details(bool(self.conflicts or self.orphans)) if self._recovery else {}) | {
-            key: [[labels[a], labels[b]] for a, b in sorted(links)] for key, links in edits.items() if links
-        }
+        recovery = self._recovery.details(bool(self.conflicts or self.orphans)) if self._recovery else {}
+        edited = {key: [[labels[a], labels[b]] for a, b in sorted(links)] for key, links in edits.items() if links}
+        packed = {kind: self.packed[kind] for kind in self.kinds if kind in self.packed}
+        return recovery | edited | ({"packed": packed} if packed else {})
 
     def undecided(self, most: int) -> list[int]:
         nodes = np.flatnonzero(self.colors == UNDECIDED)[: most + len(self.absent)].tolist()

@@ -10,7 +10,7 @@
 
 from typing import NamedTuple
 
-_QUIET_HELLOS = 45
+_QUIET_HELLOS = 30
 _SMALLEST_CROWD = 8
 
 

@@ -14,7 +14,7 @@ from .reports import Sent
 
 
 class Item(NamedTuple):
-    """What a link layer's frame is counted as: a message that it completes, or else one of the layer's own kinds."""
+    """A message that a link layer's frame completes; or, if it completes none, one of the layer's own kinds."""
 
     kind: int
     size: int = 0
@@ -34,6 +34,7 @@ _PAYLOAD, _CONTENTS = itemgetter(2), itemgetter(3)
 class Ledger:
     def __init__(self, ids: Ints, setting: Setting) -> None:
         self.counts: Counter[int] = Counter()
+        self.packed: Counter[int] = Counter()
         self.deliveries = self.bytes = self.largest = 0
         self.sent: list[Sent] = []
         self.watched: set[int] = set()
@@ -41,7 +42,7 @@ class Ledger:
         """The shard's nodes, and the messages that each has sent."""
         self.row_of = np.zeros(ids.max() + 1, dtype=np.int32)
         self.row_of[ids] = np.arange(len(ids))
-        self._packed, self._watches_all = setting.link_layer, setting.tap_messages
+        self._linked, self._watches_all = setting.link_layer, setting.tap_messages
         self._header = MAC_BYTES if setting.radio else 0
 
     def watches(self, sender: int) -> bool:
@@ -56,10 +57,9 @@ class Ledger:
     def count(self, frames: Sequence[Frame], senders: Ints) -> None:
         sizes = list(map(len, map(_PAYLOAD, frames)))
         self.bytes += sum(sizes) + self._header * len(frames)
-        if self._packed:
-            items = [item for frame in frames for item in frame[3]]
-            kinds, sizes = [item.kind for item in items], [item.size for item in items]
-            senders = np.repeat(senders, [len(frame[3]) for frame in frames])
+        if self._linked:
+            kinds, sizes = [frame[3][0].kind for frame in frames], [item.size for frame in frames for item in frame[3]]
+            self.packed.update([item.kind for frame in frames for item in frame[3][1:]])
         else:
             kinds = map(_CONTENTS, frames)
         self.counts.update(kinds)
@@ -75,7 +75,7 @@ class Ledger:
     ) -> list[Sent]:
         """The messages of a frame, with its fate at each receiver. Without `arrivals`, all get it in `round`."""
         sender, receivers, payload, contents = frame
-        items = contents if self._packed else [Item(contents, len(payload), payload, receivers)]
+        items = contents if self._linked else [Item(contents, len(payload), payload, receivers)]
         sizes = [item.size for item in items[1:]]
         return [
             Sent(

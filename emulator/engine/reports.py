@@ -62,7 +62,7 @@ class Report(NamedTuple):
     decisions: Sequence[tuple[int, int]]
     parents: Sequence[tuple[int, int]]
     counts: Sequence[int]
-    """Messages, by kind."""
+    """Messages, by kind. A link layer's frame counts once, as the first message that it completes."""
     deliveries: int
     bytes: int
     largest: int
@@ -72,6 +72,8 @@ class Report(NamedTuple):
     captured: Sequence[Captured] = ()
     cells: Sequence[tuple[int, Sequence[tuple[int, int]]]] = ()
     """Nodes that took cells, each with all its (slot, channel) pairs. Each is among the `decisions` too."""
+    packed: Sequence[tuple[int, int]] = ()
+    """Each kind of which further messages shared those frames, and how many."""
     radio: Activity | None = None
     idle: bool = False
     """Whether only link layers and radios were at work, and no agent had a turn."""

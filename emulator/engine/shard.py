@@ -133,11 +133,13 @@ class Shard:
             outbox.failure and (outbox.failure[0], users_traceback(outbox.failure[1])),
             ledger.sent,
             cells=outbox.cells,
+            packed=list(ledger.packed.items()),
             radio=self.medium.activity(),
             idle=outbox.idle,
         )
         outbox.decisions, outbox.parents, outbox.cells, ledger.sent = [], [], [], []
         ledger.counts.clear()
+        ledger.packed.clear()
         ledger.deliveries = ledger.bytes = 0
         return report
 

@@ -53,7 +53,7 @@ class Options:
     bind: str | None = None
     port: int | None = None
     timeout: float | None = None
-    """The seconds for which a shard or the coordinator may be silent."""
+    """The seconds for one agent call, for a silent shard or coordinator, and for a cluster to get workers."""
     clock: str | None = None
     delay: str | Sequence[int] | None = None
     loss: float | None = None

@@ -7,7 +7,6 @@ from typing import Any
 
 from ...agents import Agent, Params
 from ...agents.declarations import Declaration, declared
-from ...agents.lattice import check_reach as check_reach
 from ...files.errors import InputError, log
 from ...schedules.choices import find_roots, recorded
 from ...schedules.keeping import Kept, read_kept

@@ -1,13 +1,13 @@
 """Worker processes on this machine, from both sides. Each takes orders on one pipe and answers on another."""
 
 import errno
+import io
 import os
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import BinaryIO, TextIO
+from typing import Any, BinaryIO, TextIO
 
 from ...files.errors import InputError
 
@@ -49,17 +49,32 @@ def end(child: Child) -> None:
         child.stdin.close()
 
 
+class _Forgiving(io.FileIO):
+    """A reader that has gone, or a full disk, is no fault of an agent that prints."""
+
+    def write(self, data: Any) -> int:
+        with suppress(OSError):
+            super().write(data)
+        return len(data)
+
+
 def take_pipes() -> tuple[BinaryIO, TextIO]:
     """In a worker: its orders and its answers, moved out of the reach of agents that print or read.
 
     Standard input is left empty for one more reason. On Windows, loading numpy or scipy deadlocks while another
     thread waits there, and a worker has a thread that waits on its orders.
     """
+    nothing = os.open(os.devnull, os.O_RDWR)  # first, so that it takes the place of a closed standard error
     orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
-    with Path(os.devnull).open("rb") as nothing:
-        os.dup2(nothing.fileno(), 0)
+    os.dup2(nothing, 0)
     os.dup2(2, 1)
-    sys.stdout = sys.stderr
+    # Whole lines, so that those of two workers do not mix.
+    sys.stdout = sys.stderr = io.TextIOWrapper(
+        _Forgiving(2, "w", closefd=False),
+        getattr(sys.stderr, "encoding", None),
+        "backslashreplace",
+        line_buffering=True,
+    )
     return orders, answers
 
 

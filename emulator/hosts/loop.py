@@ -1,6 +1,7 @@
 """The event loop that a run gets when its caller has none to offer."""
 
 import asyncio
+import os
 import signal
 import threading
 from collections.abc import Coroutine, Iterator
@@ -16,6 +17,9 @@ def new_loop() -> asyncio.AbstractEventLoop:
         import uvloop
     except ImportError:
         return asyncio.SelectorEventLoop()
+    while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass  # libuv aborts the process if it is given the descriptor of a closed standard stream
+    os.close(spare)
     return uvloop.new_event_loop()
 
 

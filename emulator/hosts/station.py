@@ -7,9 +7,11 @@ On the free clock the shard runs whatever arrives, and `step` only asks for a re
 import asyncio
 import pickle
 import socket
+import sys
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ...files.collector import rare_collections
@@ -179,6 +181,8 @@ class Station:
         self._endpoint.flush()
 
     def _report(self) -> None:
+        with suppress(OSError, ValueError, AttributeError):
+            sys.stdout.flush()  # a worker is killed at the end, with any half line that an agent has printed
         report = self._shard.report()
         if self._mailed and not self._setting.free_clock:
             report = report._replace(next_round=min(filter(None, (report.next_round, *self._mailed.values()))))

@@ -207,5 +207,5 @@ def _perform_here(parcel: _Parcel, contents: dict[str, bytes]) -> Outcome:
             with atomic(copy) as file:
                 file.write(content)
         copies[name] = str(copy)
-    with no_debugger(), _users_modules if "protocol" in copies else nullcontext():
+    with no_debugger(), _users_modules if parcel.run.code else nullcontext():
         return perform(parcel.run._replace(files=copies))

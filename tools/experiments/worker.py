@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import sys
 import threading
 from queue import SimpleQueue
 from typing import BinaryIO
@@ -24,7 +25,9 @@ def main() -> None:
     orders: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_read, args=(lines, orders), daemon=True).start()
     while True:
-        print(json.dumps(perform(Run(*json.loads(orders.get())))), file=answers, flush=True)
+        outcome = perform(Run(*json.loads(orders.get())))
+        sys.stdout.flush()
+        print(json.dumps(outcome), file=answers, flush=True)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
+import rogues
 from references import outcome
 
 from slotweave.emulator import AgentError, Emulation, ShardError, arun, run
@@ -85,3 +86,10 @@ def test_too_few_open_files_are_named():
         command, capture_output=True, text=True, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (24, 24))
     )
     assert ended.returncode == 2 and "ulimit -n" in ended.stderr and "Traceback" not in ended.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("redirect", ["2>&-", "2>/dev/full"])
+def test_an_agent_on_a_worker_may_print_to_nowhere(redirect):
+    script = f"from slotweave.emulator import run; assert run('path:4', '{rogues.__file__}:Printer', workers=2).valid"
+    assert subprocess.call(["sh", "-c", f'"$0" -c "$1" {redirect}', sys.executable, script]) == 0

@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 
 from slotweave.topologies import InputError, Topology, from_networkx, to_networkx
+from slotweave.topologies.loading import as_topology
 
 
 def test_ids_follow_natural_order_whatever_the_input_order():
@@ -38,3 +39,13 @@ def test_positions_need_every_node():
 def test_unusable_graphs(graph, message):
     with pytest.raises(InputError, match=message):
         from_networkx(graph)
+
+
+def test_attributes_are_columns_and_a_range_links_a_graph_with_no_edges():
+    graph = nx.Graph()
+    graph.add_nodes_from([("b", {"pos": (0, 1), "room": "7"}), ("a", {"pos": (0, 0)})])
+    topology = as_topology(graph, range=1)
+    assert (topology.link_count, topology.column("room")) == (1, [None, "7"])
+    graph.add_edge("a", "b")
+    with pytest.raises(InputError, match="--range does not apply"):
+        as_topology(graph, range=1)

@@ -97,3 +97,9 @@ def test_a_dangling_input_is_not_blamed_on_the_output(tmp_path):
     (tmp_path / "out").write_text("old")
     check_writable(tmp_path / "out", tmp_path / "in")
     assert (tmp_path / "out").read_text() == "old"
+
+
+@pytest.mark.parametrize("names", [["A", "Total"], ["Mean", "Sum"]])
+def test_a_node_named_like_a_summary_row_reads_back(tmp_path, names):
+    write_topology(in_a_row(names), tmp_path / "n.csv")
+    assert load(tmp_path / "n.csv", range=0.1).labels == names

@@ -17,6 +17,7 @@ from ..source import Source
 
 _NO_VALUE = re.compile(r"NaN|nan|-?inf|null|NULL|None|#?N/A|n/a|#[A-Z/0]+[!?]")
 _SYNTAX = re.compile(r"[-=<>:|{}*&/]++|[(\[{][^)\]}]*+|[^(\[{]*+[)\]}]|[^:]++:|.*[-=]>.*|[^=]++=[^=]++")
+_RECORD = re.compile("[aelnv]|add|arc|conn(?:ect(?:ion)?)?|edge|link|node|vertex", re.I)
 _ADVICE = "give --format links if the first two cells of each row are a link"
 
 
@@ -31,7 +32,8 @@ def check_rows(source: Source, table: Table) -> None:
     if len(wide) < 2 or 2 * len(wide) <= len(rows):
         return
     first, second, third = ({cells[at] for cells in wide} for at in range(3))
-    if _are_keywords(first, second | third, wide) and second & third and len(second) > 1:
+    is_star = len(second) == len(wide) and not any(map(_RECORD.fullmatch, first))  # a weight on each spoke
+    if _are_keywords(first, second | third, wide) and second & third and len(second) > 1 and not is_star:
         if first <= {"e", "a"}:
             raise source.seems('DIMACS with no "p edge NODES EDGES" line', "add that line at the top")
         raise source.seems(

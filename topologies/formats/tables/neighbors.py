@@ -31,16 +31,20 @@ _NO_ROW = re.compile(r"\s*+(?:[#%]|//|$)")
 
 def has_heads(source: Source) -> bool:
     """Whether rows start with a node and a colon, or with an arrow to several nodes."""
-    rows = [_HEAD.fullmatch(text) for _, text in islice(_texts(source), 50)]
-    if not rows or not all(rows):
+    texts = [text for _, text in islice(_texts(source), 50)]
+    rows = [row for text in texts if (row := _HEAD.fullmatch(text))]
+    if not rows or len(rows) < len(texts):
         return False
-    lists = [_ITEM.findall(row["rest"]) for row in filter(None, rows)]
-    if any(row.string[row.end("node") :].lstrip().startswith(":") for row in filter(None, rows)):
+    tails = [row.string[row.end("node") :] for row in rows]
+    if any(tail.lstrip().startswith(":") for tail in tails):
         return True
-    if not all(re.match(r"\s|.?.?>", row.string[row.end("node") :]) for row in filter(None, rows)):
+    if not all(re.match(r"\s|.?.?>", tail) and "{'" not in tail for tail in tails):
         return False
-    weighted = all(len(items) == 2 and is_number(items[1]) for items in lists)
-    return any(len(items) != 1 for items in lists) and not weighted and not any("{'" in row[0] for row in rows if row)
+    lists = [_ITEM.findall(row["rest"]) for row in rows]
+    several = [items for items in lists if len(items) != 1]
+    if all(len(items) == 2 and is_number(items[1]) for items in several):  # a weight, unless some rows lack it
+        return len(several) < len(lists) and any(items[1].isdigit() for items in several)
+    return True
 
 
 def recognizes(source: Source) -> bool:

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from slotweave.topologies import InputError, load
@@ -56,3 +59,11 @@ def test_remembered_keywords_count_where_they_can_apply(read):
     assert as_topology("net", remembered=remembered, min_pdr=0.6).reading == {"min_pdr": 0.6, "interfere_pdr": 0.2}
     assert as_topology("grid:3x3", remembered=remembered).range == 2
     assert as_topology("random:9,degree=3", remembered=remembered).range == 1
+
+
+def test_a_small_network_is_read_with_only_what_it_needs(tmp_path):
+    (tmp_path / "motes.csv").write_text("id,x,y\na,0,0\nb,1,0\n")
+    probe = "from slotweave.topologies import load, trees; trees.build_tree(load('motes.csv', range=1))"
+    command = [sys.executable, "-c", probe + "; import sys; print(*sys.modules)"]
+    loaded = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout.split()
+    assert {"scipy", "networkx", "openpyxl", "defusedxml", "slotweave.topologies.formats.graphs.dot"}.isdisjoint(loaded)

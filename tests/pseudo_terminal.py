@@ -18,7 +18,7 @@ from slotweave.tools.cli import main
 main()
 """
 _OVERRULED = ("NO_COLOR", "FORCE_COLOR", "COLUMNS", "LINES", "PYTHONIOENCODING", "TTY_COMPATIBLE", "TTY_INTERACTIVE")
-_PATIENCE_SECONDS = 120
+_PATIENCE_SECONDS = 60
 
 
 class Terminal:
@@ -54,8 +54,8 @@ class Terminal:
 
     @property
     def is_restored(self):
-        """Whether it echoes again, shows the cursor, and is back on the main screen."""
-        pairs = (b"\x1b[?25l", b"\x1b[?25h"), (b"\x1b[?1049h", b"\x1b[?1049l")
+        """Whether it echoes again, shows the cursor, has let go of the mouse, and is back on the main screen."""
+        pairs = (b"\x1b[?25l", b"\x1b[?25h"), (b"\x1b[?1049h", b"\x1b[?1049l"), (b"\x1b[?1002h", b"\x1b[?1002l")
         undone = all(self.raw.rfind(doing) <= self.raw.rfind(undoing) for doing, undoing in pairs)
         return undone and termios.tcgetattr(self._slave) == self._settings
 
@@ -76,6 +76,18 @@ class Terminal:
             over = self.process.poll() is not None or time.monotonic() > deadline
             assert not over or holds(self.text), f"the screen never showed {wanted!r}:\n{self.text}"
         return self.text
+
+    def settle(self, seconds=1.0):
+        """Wait until nothing has been drawn for this long."""
+        last = time.monotonic()
+        while time.monotonic() - last < seconds:
+            last = time.monotonic() if self._read() else last
+        return self.text
+
+    def click(self, text):
+        """On the first place where the screen shows it."""
+        row, line = next((row, line) for row, line in enumerate(self.screen.display) if text in line)
+        self.press("".join(f"\x1b[<0;{line.index(text) + len(text) // 2 + 1};{row + 1}{end}" for end in "Mm"))
 
     def wait(self, seconds=_PATIENCE_SECONDS):
         """The exit status."""

@@ -3,13 +3,13 @@
 import sys
 from pathlib import Path
 
-from measure import best_of, report
+from measure import best_of, report, sized
 
 sys.path.append(str(Path(__file__).resolve().parent.parent))
 
 from pseudo_terminal import Terminal
 
-NETWORK = "random:100000,degree=10"
+NETWORK = f"random:{sized(100_000)},degree=10"
 SIZE = 200, 50
 
 
@@ -22,7 +22,7 @@ def run(flag):
 def main(repeats=2):
     watched, plain = best_of(repeats, lambda: run("--dashboard"), lambda: run("--no-dashboard"))
     beside = f"{watched:.1f} s at {SIZE[0]}x{SIZE[1]}, {plain:.1f} s without it"
-    report("dashboard, 100,000 nodes", beside, watched / plain, "<= 1.10")
+    report(f"dashboard, {sized(100_000):,} nodes", beside, watched / plain)
 
 
 if __name__ == "__main__":

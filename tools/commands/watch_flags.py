@@ -13,7 +13,9 @@ Nodes = Annotated[list[str] | None, option("--node", "NODE", "Keep only what con
 Types = Annotated[
     list[str] | None,
     option(
-        "--type", "TYPE", "Keep only this type of message, or decide, parent, conflict or event. Repeat it for more."
+        "--type",
+        "TYPE",
+        "Keep only this type of message, or decide, parent, conflict or event. Repeat it for more.",
     ),
 ]
 Rounds = Annotated[str | None, option("--round", "A:B", "Keep only these rounds: N, A:B, A: or :B.")]

@@ -8,24 +8,22 @@ import tempfile
 from ...emulator.hosts.loop import complete
 from ..terminal.console import visible
 from ..traces.reader import Trace
-from ..traces.transcript import Selection, as_json, closing_lines, entries, line
-from .pacing import Pacer
+from ..traces.transcript import Selection, as_json, closing_lines, entries, line, radio_line
+from .state.pacing import Pacer
+from .state.scene import Scene
 
 _PACE = 0.05
 
 
-def play(trace: Trace, pace: float | None) -> None:
+def play(trace: Trace, pace: float | None, focus: str | None, paused: bool) -> None:
     from .display import Dashboard
+    from .feeds import TraceFeed
 
-    monitor, pacer = trace.monitor(), Pacer(_PACE if pace is None else pace)
-
-    async def show(dashboard: Dashboard) -> None:
-        for step in trace.steps(monitor):
-            dashboard.observe(step, trace.shards)
-            await pacer.wait()
-
-    with Dashboard(trace.method, monitor, pacer) as dashboard:
-        complete(show(dashboard))
+    node = None if focus is None else trace.topology.find(focus, "--focus")
+    scene = Scene(trace.method, trace.monitor(), trace.kinds)
+    pacer = Pacer(scene, _PACE if pace is None else pace, paused=paused, rewinds=trace.can_rewind)
+    with Dashboard(scene, pacer, focus=node) as dashboard:
+        complete(dashboard.play(TraceFeed(trace, scene)))
         dashboard.finish(trace.ending.outcome if trace.ending else "cut")
     print(visible(f"{trace.method} on {trace.topology.name}"), end=" " if trace.ending else "\n")
     _print_ending(trace)
@@ -44,8 +42,9 @@ def print_as_json(trace: Trace, selection: Selection) -> None:
     with tempfile.TemporaryFile("w+") as spool:
         for number, entry in enumerate(entries(trace, selection, to_the_end=True)):
             spool.write(", " * bool(number) + json.dumps(as_json(entry, trace.topology.labels)))
-        outcome, notes = trace.ending or ("cut", [])
+        outcome, notes, *_ = trace.ending or ("cut", [])
         head = {"method": trace.method, "topology": trace.topology.name, "outcome": outcome, "notes": notes}
+        head |= {"radio": trace.radio} if trace.radio else {}
         print(json.dumps(head)[:-1], end=', "entries": [')
         spool.seek(0)
         shutil.copyfileobj(spool, sys.stdout)
@@ -55,3 +54,5 @@ def print_as_json(trace: Trace, selection: Selection) -> None:
 def _print_ending(trace: Trace) -> None:
     for text in closing_lines(trace.ending, trace.round) if trace.ending else ():
         print(visible(text))
+    if trace.radio:
+        print(radio_line(trace.radio))

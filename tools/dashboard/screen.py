@@ -18,8 +18,8 @@ from ...files.errors import InputError
 from ..terminal.console import speaks_unicode
 from ..terminal.signals import before_dying, handling
 from ..terminal.streams import STDERR, STDOUT, diverted, flush
-from .keys import Keyboard
-from .look import Look
+from .drawing.look import Look
+from .keys import MOUSE_OFF, MOUSE_ON, Keyboard, has_keyboard
 
 _FALLBACK_SIZE = 80, 24
 _TAIL = 400
@@ -31,6 +31,14 @@ def wants_dashboard(asked: bool | None) -> bool:
     if asked and obstacle:
         raise InputError(f"--dashboard does not apply here: {obstacle}")
     return asked is not False and not obstacle
+
+
+def check_steering(has_dashboard: bool, *, focus: str | None, paused: bool) -> None:
+    if not has_dashboard and (paused or focus is not None):
+        cause = _obstacle() or "there is none here"
+        raise InputError(f"{'--paused' if paused else '--focus'} does not apply without the dashboard: {cause}")
+    if paused and not has_keyboard():
+        raise InputError("--paused does not apply here: no key can be read to resume")
 
 
 def _obstacle() -> str | None:
@@ -57,7 +65,7 @@ class Screen:
         self._shown: list[list[Segment]] | None = None
         """None while the terminal is not ours."""
         self._size, self._suspended = (0, 0), False
-        self._resources = ExitStack()
+        self._resources, self._diversions = ExitStack(), ExitStack()
 
     def __enter__(self) -> Self:
         with ExitStack() as resources:
@@ -68,9 +76,9 @@ class Screen:
             resources.enter_context(handling("SIGINT", signal.default_int_handler))
             resources.enter_context(before_dying(self._release))
             resources.enter_context(handling("SIGTSTP", self._suspend))
-            resources.callback(self._release)
+            resources.callback(self.hand_over)
             for descriptor in (STDOUT, STDERR):
-                resources.enter_context(diverted(descriptor, self._held.fileno()))
+                self._diversions.enter_context(diverted(descriptor, self._held.fileno()))
             self._take()
             self._resources = resources.pop_all()
         return self
@@ -126,16 +134,24 @@ class Screen:
         self._give_back()
         self._send([segment for line in lines for segment in (*line, Segment.line())])
 
+    def hand_over(self) -> None:
+        """Give the terminal back for good, with what was held, and let all that is printed reach it again."""
+        self._suspended = False
+        self._diversions.close()
+        self._release()
+
     def _take(self) -> None:
         with self._lock:
             self._shown = []
             self.keyboard.take()
-            self._send([Control.alt_screen(True).segment, Control.show_cursor(False).segment])
+            mouse = Segment(MOUSE_ON * self.keyboard.works)
+            self._send([Control.alt_screen(True).segment, Control.show_cursor(False).segment, mouse])
 
     def _give_back(self) -> None:
         with self._lock:
             if self._shown is not None:
                 self._shown = None
+                self._send([Segment(MOUSE_OFF * self.keyboard.works)])
                 self.keyboard.give_back()
                 controls = Control.clear(), Control.home(), Control.alt_screen(False), Control.show_cursor(True)
                 self._send([control.segment for control in controls])
@@ -147,6 +163,7 @@ class Screen:
             self._held.seek(0)
             shutil.copyfileobj(self._held, self._file.buffer)
             self._file.flush()
+            self._held.truncate(self._held.seek(0))
 
     def _suspend(self, number: int, _: object) -> None:
         with self._lock:

@@ -1,29 +1,29 @@
 """Run an emulation before its audience: the dashboard or progress lines, a trace and a capture."""
 
+import asyncio
 import sys
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ...emulator.emulation import WatchedEmulation
+from ...emulator.emulation import Step, WatchedEmulation
 from ...emulator.hosts.loop import complete
 from ...emulator.setup.options import Options
-from ...emulator.tracing import Ending, Recorder, Stream
+from ...emulator.tracing import Ending, Stream, kinds_of
 from ...files.errors import InputError
 from ...files.output import check_writable
+from ...files.progress import working
 from ...schedules import Result
 from ...topologies import Topology
-from ..terminal.console import working
 from ..terminal.progress import ProgressLines
 from ..terminal.streams import STDERR, STDOUT, diverted
 from ..traces.pcap import PcapWriter
-from .pacing import Pacer
-from .screen import wants_dashboard
-
-if TYPE_CHECKING:
-    from .display import Dashboard
+from .debugging import debuggable
+from .screen import check_steering, wants_dashboard
+from .state.pacing import Pacer, check_pace
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,11 @@ class Watching:
 
     def check(self, options: Options, output: Path | None, inputs: list[str | Path]) -> None:
         """Refuse, before any work, what cannot apply and any file that would replace another."""
-        if self.pace is not None and options.clock == "free":
-            raise InputError("--pace does not apply to --clock free, where shards wait for no round")
+        check_pace(self.pace)
+        if (self.pace is not None or self.paused) and options.clock == "free":
+            flag = "--paused" if self.paused else "--pace"
+            raise InputError(f"{flag} does not apply to --clock free, where shards wait for no round")
+        check_steering(wants_dashboard(self.dashboard), focus=self.focus, paused=self.paused)
         named: dict[Path, str] = {}
         for flag, path in (("--output", output), ("--trace", self.trace), ("--pcap", self.pcap)):
             if path is not None:
@@ -49,85 +52,87 @@ class Watching:
                     raise InputError(f"{first} and {flag} both name {path}")
 
 
-def watch(read: Callable[[], Topology], protocol: str, options: dict[str, Any], watching: Watching) -> Result:
-    with watched(read, protocol, options, watching) as result:
-        return result
-
-
 @contextmanager
 def watched(
     read: Callable[[], Topology], protocol: str, options: dict[str, Any], watching: Watching
 ) -> Iterator[Result]:
-    """The result of a run. A trace or a capture that failed is an error only after the block has saved that result."""
-    files: list[Recorder | Stream] = []
-    yield _watch(read, protocol, options, watching, files)
-    for file in files:
-        if file.failure:
-            raise file.failure
+    """Read, build, run and check, showing progress all along. What agents print goes to standard error.
 
-
-def _watch(
-    read: Callable[[], Topology],
-    protocol: str,
-    options: dict[str, Any],
-    watching: Watching,
-    files: list[Recorder | Stream],
-) -> Result:
-    """Read, build, run and check, showing progress all along. What agents print goes to standard error."""
-    live, pacer = wants_dashboard(watching.dashboard), Pacer(watching.pace or 0.0)
+    A trace or a capture that failed is an error only after the block, which can so save the result.
+    """
     with ExitStack() as stack:
-        lines = None if live else stack.enter_context(ProgressLines())
+        lines = None if wants_dashboard(watching.dashboard) else stack.enter_context(ProgressLines())
         stack.enter_context(diverted(STDOUT, STDERR))
         stack.enter_context(redirect_stdout(sys.stderr))
         with lines.working("reading the network") if lines else nullcontext():
             topology = read()
+        focus = None if watching.focus is None else topology.find(watching.focus, "--focus")
         with lines.working("building the run") if lines else working("Building the run"):
-            emulation = WatchedEmulation(topology, protocol, **options)
-        emulation.tap(messages=watching.trace is not None, datagrams=watching.pcap is not None)
-        if lines:
-            lines.begin(emulation.monitor)
-            return complete(_run(emulation, watching, pacer, lines, files))
-        from .display import Dashboard
-
-        scenario = emulation.scenario
-        controls = None if scenario.setting.free_clock else pacer
-        with Dashboard(scenario.method, emulation.monitor, controls) as dashboard:
-            result = complete(_run(emulation, watching, pacer, dashboard, files))
-            dashboard.finish(Ending.of(result).outcome, result.lower_bound)
-        return result
+            run = _Run(WatchedEmulation(topology, protocol, trace=watching.trace, **options), watching.pcap)
+        result = _tell(run, lines, watching.pace or 0.0) if lines else _show(run, watching, focus)
+    yield result
+    if failure := run.failure:
+        raise failure
 
 
-async def _run(
-    emulation: WatchedEmulation,
-    watching: Watching,
-    pacer: Pacer,
-    view: "Dashboard | ProgressLines",
-    files: list[Recorder | Stream],
-) -> Result:
-    async with emulation:
-        # Files are opened only now, so a run that cannot start leaves those of an earlier run as they were.
-        with ExitStack() as opened:
-            trace = pcap = None
-            if watching.pcap:
-                files.append(stream := opened.enter_context(closing(Stream(watching.pcap))))
-                pcap = PcapWriter(stream.write)
-            if watching.trace:
-                classes, ask = emulation.message_classes, getattr(emulation, "ask", None)
-                files.append(trace := Recorder(watching.trace, emulation.scenario, emulation.monitor, classes, ask))
-            try:
-                while step := await emulation.step():
-                    if trace:
-                        await trace.record(step.reports, step.change, emulation.shards)
-                    if pcap:
-                        pcap.record(step.captured)
-                    view.observe(step, emulation.shards)
-                    await pacer.wait()
-                view.check()
-                result = await emulation.result()
-            except BaseException as error:
-                if trace:
-                    trace.close(error)
-                raise
-            if trace:
-                trace.close(result)
-            return result
+class _Run:
+    """An emulation, and the capture of its datagrams."""
+
+    def __init__(self, emulation: WatchedEmulation, pcap: Path | None) -> None:
+        self.emulation, self._pcap = emulation, pcap
+        self._capture: tuple[Stream, PcapWriter] | None = None
+        emulation.tap(datagrams=pcap is not None)
+
+    @property
+    def failure(self) -> InputError | None:
+        files = self.emulation.recorder, self._capture and self._capture[0]
+        return next((file.failure for file in files if file and file.failure), None)
+
+    async def before(self, audience: Callable[[], Awaitable[None]]) -> Result:
+        """The capture is opened once the shards are up, so a run that cannot start leaves an older one as it was."""
+        async with self.emulation:
+            with closing(Stream(self._pcap)) if self._pcap else nullcontext() as stream:
+                self._capture = stream and (stream, PcapWriter(stream.write))
+                await audience()
+            return await self.emulation.result()
+
+    async def step(self) -> Step | None:
+        if (step := await self.emulation.step()) and self._capture:
+            self._capture[1].record(step.captured)
+        return step
+
+
+def _tell(run: _Run, lines: ProgressLines, pace: float) -> Result:
+    async def audience() -> None:
+        started = time.monotonic()
+        while step := await run.step():
+            lines.observe(step, run.emulation.shards)
+            if pace:
+                await asyncio.sleep(started + pace - time.monotonic())
+                started = time.monotonic()
+        lines.check()
+
+    lines.begin(run.emulation.monitor)
+    with debuggable(lines.close):
+        return complete(run.before(audience))
+
+
+def _show(run: _Run, watching: Watching, focus: int | None) -> Result:
+    from .display import Dashboard
+    from .feeds import LiveFeed
+    from .state.scene import Scene
+
+    async def audience() -> None:
+        await dashboard.play(LiveFeed(emulation, run.step, scene, pacer))
+        scene.phase = "checking"
+
+    emulation = run.emulation
+    scene = Scene(emulation.scenario.method, emulation.monitor, kinds_of(emulation.message_classes))
+    pacer, steerable = (
+        Pacer(scene, watching.pace or 0.0, paused=watching.paused),
+        not emulation.scenario.setting.free_clock,
+    )
+    with Dashboard(scene, pacer, focus=focus, steerable=steerable) as dashboard, debuggable(dashboard.hand_over):
+        result = complete(run.before(audience))
+        dashboard.finish(Ending.of(result).outcome, result.lower_bound)
+    return result

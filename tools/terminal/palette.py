@@ -8,6 +8,8 @@ SIZE = 256
 """Slots this far apart look alike."""
 ALARM: Rgb = (255, 45, 55)
 
+_KINDS = "#ffd24a", "#4fd6f7", "#7be382", "#ff8fd8", "#b79cff", "#ff9d57", "#e8e8f0", "#35b5a0"
+_SCALE = (62, 74, 168), (44, 132, 196), (40, 178, 160), (134, 210, 96), (250, 228, 70)
 _FIRST = 0.68, -0.05, -0.13
 _OKLAB_TO_CONES = np.array([[1, 0.3963, 0.2158], [1, -0.1056, -0.0639], [1, -0.0895, -1.2915]])
 _CONES_TO_RGB = np.array([[4.0767, -3.3077, 0.2310], [-1.2684, 2.6098, -0.3413], [-0.0042, -0.7034, 1.7076]])
@@ -37,3 +39,15 @@ def as_hex(color: Rgb) -> str:
 
 def slot_color(slot: int) -> str:
     return as_hex(SLOT_COLORS[slot % SIZE])
+
+
+def kind_color(kind: int) -> str:
+    """For a type of message, as a thin line on a dark ground."""
+    return _KINDS[kind] if kind < len(_KINDS) else slot_color(kind)
+
+
+def on_scale(share: float) -> Rgb:
+    """From dark blue at 0 to yellow at 1."""
+    stops = np.linspace(0, 1, len(_SCALE))
+    red, green, blue = (round(float(np.interp(share, stops, part))) for part in zip(*_SCALE, strict=True))
+    return red, green, blue

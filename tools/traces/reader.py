@@ -1,31 +1,24 @@
 """Read a trace, one block at a time. A cut one opens up to the cut; a damaged one is an error that says where."""
 
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import msgpack
-import numpy as np
 
 from ...emulator.emulation import Step
-from ...emulator.engine.reports import Report, Sent, ShardStatus
+from ...emulator.engine.reports import Report, Sent
 from ...emulator.monitor import Monitor
-from ...emulator.setup.events import Change
-from ...emulator.tracing import FORMAT, GZIP, OUTCOMES, SIGNATURE, Ending, Kind, Round
+from ...emulator.tracing import FORMAT, GZIP, OUTCOMES, SIGNATURE, Account, Ending, Kind, Round
 from ...files.errors import InputError, log
-from ...schedules.check import Conflict
 from ...schedules.rules import Rule
-from ...schedules.schedule import MAX_COLOR
-from ...topologies.limits import MAX_COORDINATE, check_size
-from ...topologies.topology import Ints, Topology
-from ...topologies.trees import ROOT
+from .trace_records import checked_accounts, checked_network, checked_round, checked_sent, text, whole
 
 _LARGEST_BLOCK = 1 << 28
 _READ_BYTES = 1 << 14
-_MALFORMED = (ValueError, TypeError, LookupError, OverflowError, RecursionError, msgpack.UnpackException)
+MALFORMED = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError, msgpack.UnpackException)
 
 
 @contextmanager
@@ -42,7 +35,7 @@ def open_trace(path: Path, *, warn: bool = True) -> Iterator["Trace"]:
 
 
 class Trace:
-    """The run and its network are read at once. `records` or `steps` then goes through the rest, a single time."""
+    """The run and its network are read at once. `records`, `rounds` or `steps` then goes through the rest."""
 
     def __init__(self, file: BinaryIO, name: str) -> None:
         self.name = name
@@ -51,46 +44,73 @@ class Trace:
         self.is_cut = False
         self.round = 0
         """The last that was read."""
-        self.shards: Sequence[ShardStatus] = ()
-        self._file, self._offset = file, 0
-        self._values = self._unpacked()
-        facts = self._facts()
-        with self.checking():
-            self.method, self.rule = _text(facts["method"]), Rule(facts["rule"], facts["hops"])
-            self.kinds = [Kind(_text(name), list(map(_text, fields))) for name, fields in facts["kinds"]]
-            self.on_free_clock = dict(facts["parameters"]).get("clock") == "free"
-            check_size("the network", *_whole((facts["nodes"], facts["links"])))
-            network = self._network(_text(facts["topology"]), facts["nodes"], facts["links"])
-        if network is None:
-            raise InputError(f"{name} is cut short before its first round")
-        self.topology, self._parent = network
+        self.radio: Mapping[str, float] | None = None
+        """Its costs up to that round."""
+        self.accounts: dict[int, Account] = {}
+        """Of a small network: each node's, as of the last round that was read."""
+        self.shard_of: list[int] = []
+        """Each node's shard, once the first round has been read, if the run had several."""
+        self._file = file
+        self._begin()
+
+    @property
+    def can_rewind(self) -> bool:
+        return self._file.seekable()
+
+    def rewind(self) -> None:
+        self._file.seek(0)
+        self.round, self.accounts, self.shard_of = 0, {}, []
+        self._begin()
 
     def records(self, *, messages: bool = True) -> Iterator[Round | Sent]:
         """Each round, followed by the messages sent in it. Records of a kind that a later release adds are skipped."""
+        nodes, kinds = len(self.topology), len(self.kinds)
         with self.checking():
             for tag, *fields in self._values:
                 if tag == "sent" and messages:
-                    yield self._sent(Sent._make(fields))
+                    yield checked_sent(fields, nodes, kinds)
                 elif tag == "round":
-                    record = self._round(Round._make(fields))
-                    self.round, self.shards = record.round, record.shards
+                    record = checked_round(fields, nodes, kinds, self.round)
+                    self.round, self.radio = record.round, record.radio
                     yield record
+                elif tag == "accounts":
+                    self.accounts = self.accounts | checked_accounts(fields[0], nodes)
+                elif tag == "regions":
+                    self.shard_of += whole(fields[0], nodes)
                 elif tag == "end":
-                    self.ending = Ending(OUTCOMES[OUTCOMES.index(fields[0])], list(map(_text, fields[1])))
+                    outcome = OUTCOMES[OUTCOMES.index(fields[0])]
+                    is_chatter = outcome == "max-rounds" and "max_rounds" not in self._parameters
+                    self.ending = Ending(outcome, list(map(text, fields[1])), is_chatter)
         self.is_cut = self.ending is None
 
     def monitor(self) -> Monitor:
         """One that has seen nothing yet."""
-        return Monitor(self.topology, self.rule, self._parent, [kind.name for kind in self.kinds])
+        return Monitor(self.topology, self.rule, self._parent, [kind.name for kind in self.kinds], self._demand)
 
     def steps(self, monitor: Monitor) -> Iterator[Step]:
         """Show the monitor each round, as the run did."""
-        for record in self.records(messages=False):
+        return (self.show(record, monitor) for record in self.records(messages=False) if isinstance(record, Round))
+
+    def rounds(self) -> Iterator[tuple[Round, list[Sent]]]:
+        """Each round with the messages sent in it."""
+        latest: tuple[Round, list[Sent]] | None = None
+        for record in self.records():
             if isinstance(record, Round):
-                now, decided = record.round, record.decisions
-                report = Report(now, None, now * bool(decided), decided, record.parents, record.counts, 0, 0, 0, None)
-                decisions = monitor.observe([report], record.change)
-                yield Step(now, decisions, sum(record.counts), record.change, [report], self.topology.labels)
+                if latest:
+                    yield latest
+                latest = record, []
+            elif latest:
+                latest[1].append(record)
+        if latest:
+            yield latest
+
+    def show(self, record: Round, monitor: Monitor) -> Step:
+        now, decided = record.round, record.decisions
+        report = Report(now, None, now * bool(decided), decided, record.parents, record.counts, 0, 0, 0, None)
+        reports = [report._replace(cells=record.cells)]
+        with self.checking():
+            decisions = monitor.observe(reports, record.change)
+        return Step(now, decisions, sum(record.counts), record.change, reports, self.topology.labels)
 
     @contextmanager
     def checking(self) -> Iterator[None]:
@@ -99,8 +119,21 @@ class Trace:
             yield
         except _DamageError:
             raise
-        except _MALFORMED as error:
+        except MALFORMED as error:
             raise self._damage(f"a record is malformed ({error or type(error).__name__})") from None
+
+    def _begin(self) -> None:
+        self._offset, self._values = 0, self._unpacked()
+        facts = self._facts()
+        with self.checking():
+            self.method, self._parameters = text(facts["method"]), dict(facts["parameters"])
+            self.rule = Rule(facts["rule"], facts["hops"], channels=facts.get("channels") or Rule.channels)
+            self.kinds = [Kind(text(name), list(map(text, fields))) for name, fields in facts["kinds"]]
+            self.on_free_clock = self._parameters.get("clock") == "free"
+            network = checked_network(facts, self.rule, self._values)
+        if network is None:
+            raise InputError(f"{self.name} is cut short before its first round")
+        self.topology, self._parent, self._demand = network
 
     def _facts(self) -> Any:
         stranger = InputError(f"{self.name} is not a trace: make one with `slotweave run TOPOLOGY --trace FILE`")
@@ -110,7 +143,7 @@ class Trace:
             if self._opening != b"\x1f\x8b":
                 raise stranger from None
             raise
-        except _MALFORMED:
+        except MALFORMED:
             raise stranger from None
         match first:
             case None if b"\x1f\x8b".startswith(self._opening):
@@ -122,55 +155,6 @@ class Trace:
                     )
                 return rest[0] if rest else None
         raise stranger
-
-    def _network(self, name: str, nodes: int, links: int) -> tuple[Topology, Ints | None] | None:
-        labels: list[str] = []
-        positions, parents, pairs, linked = [], [], [np.empty((0, 2), dtype=np.int64)], 0
-        while len(labels) < nodes or linked < links:
-            tag, *fields = next(self._values, ("end",))
-            if tag == "nodes":
-                labels += map(_text, fields[0])
-                positions += [] if fields[1] is None else [np.array(fields[1], dtype=np.float64)]
-                parents += [] if fields[2] is None else _whole(fields[2], nodes, least=ROOT)
-            elif tag == "links":
-                pairs.append(np.array(_pairs(fields[0], nodes, nodes), dtype=np.int64).reshape(-1, 2))
-                linked += len(fields[0])
-            elif tag == "end":
-                return None
-        points = np.concatenate(positions) if positions else None
-        if points is not None and not (
-            points.shape in ((nodes, 2), (nodes, 3)) and abs(points).max() <= MAX_COORDINATE
-        ):
-            raise ValueError("the positions are not one point for each node")
-        if len(labels) != nodes or len(parents) not in (nodes, nodes * self.rule.needs_tree):
-            raise ValueError(f"the network does not have {nodes:,} nodes")
-        topology = Topology.from_links(labels, np.concatenate(pairs), positions=points, name=name, ordered=True)
-        return topology, np.array(parents, dtype=np.int64) if parents else None
-
-    def _round(self, record: Round) -> Round:
-        nodes, change = len(self.topology), record.change
-        _whole((record.round,), least=self.round)
-        _pairs(record.decisions, nodes, MAX_COLOR + 1)
-        _pairs(record.parents, nodes, nodes)
-        if len(_whole(record.counts)) != len(self.kinds):
-            raise ValueError("the counts are not one for each kind")
-        if change is not None:
-            change = Change._make(change)
-            _whole((change.round,))
-            _pairs(change.down + change.up, nodes, nodes)
-            _whole((*change.stop, *change.start, *chain.from_iterable(change.cuts or ())), nodes)
-        _pairs([conflict[:2] for conflict in record.conflicts], nodes, nodes)
-        conflicts = [Conflict(a, b, _text(reason)) for a, b, reason, *_ in record.conflicts]
-        shards = [ShardStatus(_text(host), *_whole(counts)) for host, *counts in record.shards]
-        return record._replace(change=change, conflicts=conflicts, shards=shards)
-
-    def _sent(self, sent: Sent) -> Sent:
-        _whole((sent.round, sent.size, *chain.from_iterable(sent.arrivals or ())))
-        _whole((sent.sender, *sent.receivers), len(self.topology))
-        _whole((sent.kind,), len(self.kinds))
-        if sent.arrivals is not None and len(sent.arrivals) != len(sent.receivers):
-            raise ValueError("the arrivals are not one list for each receiver")
-        return sent
 
     def _unpacked(self) -> Iterator[Any]:
         values = msgpack.Unpacker(use_list=False, max_buffer_size=_LARGEST_BLOCK)
@@ -214,22 +198,3 @@ class Trace:
 
 class _DamageError(InputError):
     """It already names the file and the place."""
-
-
-def _text(value: Any) -> str:
-    if not isinstance(value, str):
-        raise TypeError("text is expected")
-    return value
-
-
-def _whole(values: Sequence[Any], below: int = 2**62, least: int = 0) -> Sequence[int]:
-    for value in values:
-        if type(value) is not int or not least <= value < below:
-            raise ValueError("a number is out of range")
-    return values
-
-
-def _pairs(pairs: Sequence[Any], first_below: int, second_below: int) -> Sequence[tuple[int, int]]:
-    _whole([first for first, _ in pairs], first_below)
-    _whole([second for _, second in pairs], second_below)
-    return pairs

@@ -1,14 +1,14 @@
 """A trace as things that a person reads: who sent what to whom, who decided, and what befell the network."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import msgpack
 
 from ...emulator.engine.reports import Sent
 from ...emulator.setup.events import Change
-from ...emulator.tracing import Ending, Round
+from ...emulator.tracing import Ending, Kind, Round
 from ...files.errors import InputError, unknown
 from .reader import Trace
 
@@ -32,6 +32,8 @@ class Entry(NamedTuple):
     """Those it concerns. For a message, the sender and then the receivers."""
     fields: dict[str, Any]
     sent: Sent | None = None
+    repeats: Sequence[str] = ()
+    """The earlier messages that its frame carries again."""
 
 
 class Selection(NamedTuple):
@@ -73,12 +75,12 @@ def entries(trace: Trace, selection: Selection, *, to_the_end: bool = False) -> 
             name, nodes = trace.kinds[record.kind].name, (record.sender, *record.receivers)
             if selection.keeps(record.round, name, nodes):
                 with trace.checking():
-                    fields = _fields(trace, record.payload)[1]
-                yield Entry(record.round, name, nodes, fields, record)
+                    entry = message(record, trace.kinds, trace.topology.labels)
+                yield entry
         elif record.round >= selection.rounds.stop and not (to_the_end or trace.on_free_clock):
             return
         else:
-            yield from (entry for entry in _happenings(trace, record) if selection.keeps(*entry[:3]))
+            yield from (entry for entry in happenings(record, trace.topology.labels) if selection.keeps(*entry[:3]))
 
 
 def events_in(change: Change) -> Iterator[tuple[str, Sequence[int]]]:
@@ -92,19 +94,27 @@ def events_in(change: Change) -> Iterator[tuple[str, Sequence[int]]]:
         yield from [("partition", sorted(cut)) for cut in change.cuts] or [("heal", ())]
 
 
-def _happenings(trace: Trace, record: Round) -> Iterator[Entry]:
-    now, labels = record.round, trace.topology.labels
+def message(sent: Sent, kinds: Sequence[Kind], labels: Sequence[str]) -> Entry:
+    fields = _fields(sent.payload, kinds, labels)[1]
+    repeats = [spoken(*_fields(payload, kinds, labels)) for payload in sent.repeats]
+    return Entry(sent.round, kinds[sent.kind].name, (sent.sender, *sent.receivers), fields, sent, repeats)
+
+
+def happenings(record: Round, labels: Sequence[str]) -> Iterator[Entry]:
+    """All of a round but its messages."""
+    now, cells = record.round, dict(record.cells)
     for verb, nodes in events_in(record.change) if record.change else ():
         yield Entry(now, EVENT, nodes, {"event": verb})
     yield from (Entry(now, PARENT, (node,), {"parent": labels[parent]}) for node, parent in record.parents)
-    yield from (Entry(now, DECIDE, (node,), {"color": color}) for node, color in record.decisions)
+    for node, color in record.decisions:
+        yield Entry(now, DECIDE, (node,), {"color": color} | ({"cells": cells[node]} if node in cells else {}))
     yield from (Entry(now, CONFLICT, (a, b), {"reason": reason}) for a, b, reason, _ in record.conflicts)
 
 
-def _fields(trace: Trace, payload: bytes) -> tuple[str, dict[str, Any]]:
+def _fields(payload: bytes, kinds: Sequence[Kind], labels: Sequence[str]) -> tuple[str, dict[str, Any]]:
     """A message's type and fields. Those named `node`, `nodes` or `parent` hold ids, which become labels."""
     number, values = msgpack.unpackb(payload, use_list=False, strict_map_key=False, object_pairs_hook=tuple)
-    kind, labels = trace.kinds[number], trace.topology.labels
+    kind = kinds[number]
     fields = dict(zip(kind.fields, values, strict=True))
 
     def label(node: Any) -> Any:
@@ -115,8 +125,8 @@ def _fields(trace: Trace, payload: bytes) -> tuple[str, dict[str, Any]]:
             fields[name] = label(value)
         elif name == "nodes" and isinstance(value, tuple):
             fields[name] = tuple(map(label, value))
-    if kind.name == "LINK-RESEND" and isinstance(fields.get("payload"), bytes):
-        name, inner = _fields(trace, fields.pop("payload"))
+    if kind.name == "LINK-RESEND" and isinstance(fields.get("payload"), bytes):  # as in format 1
+        name, inner = _fields(fields.pop("payload"), kinds, labels)
         fields["message"] = f"({spoken(name, inner)})"
     return kind.name, fields
 
@@ -131,19 +141,46 @@ def _value(value: Any) -> str:
     return f"0x{value.hex()}" if isinstance(value, bytes) else str(value)
 
 
-def fates(sent: Sent) -> list[str]:
-    """For each receiver, what the faults did to the message; nothing if it came once and on time."""
-    return [
-        "" if tuple(rounds) == (sent.round,) else f"in round {' and '.join(map(str, rounds))}" if rounds else "lost"
-        for rounds in sent.arrivals or [(sent.round,)] * len(sent.receivers)
-    ]
+def fates(sent: Sent, labels: Sequence[str] | None = None) -> list[str]:
+    """For each receiver, what became of the message; nothing if it came once and on time. Labels name colliders."""
+
+    def fate(receiver: int, rounds: Sequence[int], others: Sequence[int]) -> str:
+        if rounds:
+            return "" if tuple(rounds) == (sent.round,) else f"in round {' and '.join(map(str, rounds))}"
+        if not others or labels is None:
+            return "lost"
+        names = ["its own frame" if node == receiver else labels[node] for node in others]
+        return f"collided with {' and '.join(names)}"
+
+    arrivals = sent.arrivals or [(sent.round,)] * len(sent.receivers)
+    return list(map(fate, sent.receivers, arrivals, colliders(sent)))
+
+
+def colliders(sent: Sent) -> Sequence[Sequence[int]]:
+    """For each receiver, the other senders that spoiled the frame there."""
+    collisions = dict(sent.collisions)
+    return [collisions.get(receiver, ()) for receiver in sent.receivers]
+
+
+def cell_names(cells: Sequence[tuple[int, int]]) -> str:
+    """Each as slot/channel."""
+    return " ".join(f"{slot}/{channel}" for slot, channel in cells) or "none"
 
 
 def line(entry: Entry, labels: Sequence[str]) -> str:
+    return f"round {entry.round:<4} {words(entry, labels)}"
+
+
+def words(entry: Entry, labels: Sequence[str], only: int | None = None) -> str:
+    """With `only`, a message's other receivers are left out."""
     names = [labels[node] for node in entry.nodes]
     if entry.sent:
-        receivers = [name + f" ({fate})" * bool(fate) for name, fate in zip(names[1:], fates(entry.sent), strict=True)]
+        copies = zip(entry.sent.receivers, fates(entry.sent, labels), strict=True)
+        receivers = [labels[node] + f" ({fate})" * bool(fate) for node, fate in copies if only in (None, node)]
         text = f"{names[0]} -> {' '.join(receivers) or 'nobody'}: {spoken(entry.type, entry.fields)}"
+        text += "".join(f" again=({earlier})" for earlier in entry.repeats)
+    elif "cells" in entry.fields:
+        text = f"{names[0]} takes cells {cell_names(entry.fields['cells'])}"
     else:
         text = {
             EVENT: "{event} {everyone}",
@@ -151,7 +188,7 @@ def line(entry: Entry, labels: Sequence[str]) -> str:
             DECIDE: "{everyone} takes color {color}",
             CONFLICT: "conflict between {both}: {reason}",
         }[entry.type].format(everyone=" ".join(names), both=" and ".join(names), **entry.fields)
-    return f"round {entry.round:<4} {text.rstrip()}"
+    return text.rstrip()
 
 
 def as_json(entry: Entry, labels: Sequence[str]) -> dict[str, Any]:
@@ -160,7 +197,9 @@ def as_json(entry: Entry, labels: Sequence[str]) -> dict[str, Any]:
         return head | {"nodes": names} | entry.fields
     arrivals = sent.arrivals or [[sent.round]] * len(sent.receivers)
     fields = {name: _jsonable(value) for name, value in entry.fields.items()}
-    return head | {"from": names[0], "to": names[1:], "arrivals": arrivals, "bytes": sent.size, "fields": fields}
+    told = head | {"from": names[0], "to": names[1:], "arrivals": arrivals, "bytes": sent.size, "fields": fields}
+    collisions = {labels[receiver]: [labels[node] for node in others] for receiver, others in sent.collisions}
+    return told | {key: value for key, value in (("collisions", collisions), ("again", entry.repeats)) if value}
 
 
 def _jsonable(value: Any) -> Any:
@@ -170,5 +209,12 @@ def _jsonable(value: Any) -> Any:
     return value if finite or value is None or isinstance(value, int | str) else _value(value)
 
 
+def radio_line(costs: Mapping[str, float]) -> str:
+    """Its time runs to the end of the trace, where a result's runs to the last decision."""
+    form = "radio: {seconds:,.2f} s in all, {frames:,} frames, {collisions:,} collisions, {millijoules:,.1f} mJ a node"
+    return form.format(**costs)
+
+
 def closing_lines(ending: Ending, round: int) -> list[str]:
-    return [f"ended in round {round:,}: {_ENDINGS[ending.outcome]}", *(f"  {note}" for note in ending.notes)]
+    how = "the run was STOPPED for endless chatter" if ending.is_chatter else _ENDINGS[ending.outcome]
+    return [f"ended in round {round:,}: {how}", *(f"  {note}" for note in ending.notes)]

@@ -30,6 +30,12 @@ class Failing(Agent):
     def wake(self):
         raise KeyError("lost")
 
+class Stopping(Agent):
+    def start(self):
+        print("before the stop")
+        breakpoint()
+        self.decide(self.id)
+
 class Looping(Agent):
     def start(self):
         print("looping")
@@ -53,7 +59,7 @@ def map_rows(text):
 
 
 def test_keys_pause_step_and_change_the_pace_and_the_summary_stays():
-    with Terminal("run", "grid:10x10", *HELD, "--output", "slots.json") as terminal:
+    with Terminal("run", "grid:20x20", *HELD, "--output", "slots.json") as terminal:
         terminal.until(in_round(0))
         terminal.until(lambda text: map_rows(text) == 20 and "3600 s a round" in text)
         terminal.press(" ")
@@ -71,7 +77,7 @@ def test_keys_pause_step_and_change_the_pace_and_the_summary_stays():
         terminal.press(" ")
         assert terminal.wait() == 0 and terminal.is_restored
         assert re.search(r"▀.*100%.*verdict +valid", terminal.text, re.DOTALL)
-    assert json.loads(Path("slots.json").read_text()) == run("grid:10x10").to_json()
+    assert json.loads(Path("slots.json").read_text()) == run("grid:20x20").to_json()
 
 
 @pytest.mark.parametrize(
@@ -121,8 +127,8 @@ def test_no_color_and_no_unicode():
         terminal.press("+" * 12)
         assert terminal.wait() == 0
         assert terminal.raw[terminal.raw.index(b"\x1b[?1049h") :].isascii()
-        assert set(re.findall(rb"\x1b\[([0-9;]*)m", terminal.raw)) <= {b"0", b"1", b"2"}
-        assert "000" in terminal.text and "+ valid" in terminal.text
+        assert set(re.findall(rb"\x1b\[([0-9;]*)m", terminal.raw)) <= {b"0", b"1", b"2", b"7", b"1;7"}
+        assert re.search(r"3,3:\d", terminal.text) and "+ valid" in terminal.text
 
 
 @pytest.mark.slow
@@ -151,3 +157,55 @@ def test_replay_plays_the_first_format():
         assert all(
             words in terminal.text for words in ("5 of 5, 1 off", "1 recolored", "the schedule is valid", "SHARDS")
         )
+
+
+@pytest.mark.parametrize(
+    "hosts", [(), pytest.param(("--workers", 2), marks=pytest.mark.slow)], ids=("memory", "workers")
+)
+def test_a_paused_run_shows_messages_and_nodes_and_goes_back(hosts):
+    arguments = "run", "random:12,degree=4", "--protocol", "dband", "--paused", "--focus", 7, "--output", "slots.json"
+    with Terminal(*arguments, *hosts) as terminal:
+        terminal.until(lambda text: in_round(0)(text) and "NODE 7" in text and "PUT-COL from 0" in text)
+        terminal.click("( 9 )")
+        terminal.press("nn")
+        terminal.until(lambda text: in_round(2)(text) and "NODE 9" in text and "9 -> 0: REQ-COL" in text)
+        terminal.press("\x1b[D")
+        terminal.until(lambda text: in_round(1)(text) and "1 back" in text and "9 -> 0: REQ-COL" not in text)
+        terminal.press("ccc\x1b[F")
+        terminal.until(lambda text: "paused at the end" in text and "colored by shard" in text)
+        terminal.press("q")
+        assert terminal.wait() == 0 and terminal.is_restored
+    expected = run("random:12,degree=4", "dband").to_json()
+    assert json.loads(Path("slots.json").read_text()) | {"transport": None} == expected | {"transport": None}
+
+
+@pytest.mark.slow
+def test_replay_starts_paused_and_seeks():
+    run("grid:4x3", "dband", trace="run.trace")
+    with Terminal("replay", "run.trace", "--paused", "--focus", "1,1") as terminal:
+        terminal.until(lambda text: in_round(0)(text) and "paused" in text and "NODE 1,1" in text)
+        for keys, shown in (("g5\r", in_round(5)), ("\x1b[F", "✓ valid"), ("\x1b[H", in_round(0)), ("?", "Zoom in")):
+            terminal.press(keys)
+            terminal.until(shown)
+        terminal.press("q")
+        assert terminal.wait() == 0 and terminal.is_restored and "the schedule is valid" in terminal.text
+
+
+@pytest.mark.parametrize(
+    ("flags", "keys", "status"),
+    [
+        ((), "\x03", 130),
+        pytest.param((), "c\nc\n", 0, marks=pytest.mark.slow),
+        pytest.param((), "q\n", 130, marks=pytest.mark.slow),
+        pytest.param(("--no-dashboard",), "\x03", 130, marks=pytest.mark.slow),
+        pytest.param(("--paused", "--transport", "udp"), "c\nc\n", 0, marks=pytest.mark.slow),
+    ],
+    ids=("Ctrl-C", "continue", "quit", "no dashboard", "paused"),
+)
+def test_a_breakpoint_gets_the_terminal(flags, keys, status):
+    with Terminal("run", "path:2", "--protocol", "agents.py:Stopping", *flags) as terminal:
+        assert "before the stop" in terminal.until("(Pdb)") and terminal.is_restored
+        terminal.press("p self.neighbors\n")
+        terminal.until(lambda text: "(1,)" in text and text.count("(Pdb)") == 2)
+        terminal.press(keys)
+        assert terminal.wait() == status and terminal.is_restored and b"Traceback" not in terminal.raw

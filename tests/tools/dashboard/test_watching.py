@@ -1,16 +1,14 @@
 """The flags that watch a run, without a terminal."""
 
-import asyncio
+import io
 import json
-import queue
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from slotweave.tools.dashboard.pacing import Pacer
-from slotweave.tools.terminal import progress
+from slotweave.tools.terminal import streams
 
 TALKER = """
 import os, sys
@@ -38,16 +36,6 @@ def test_progress_is_plain_lines_on_standard_error(slotweave):
     assert ": 25 of 25 nodes decided\n" in outcome.err and "\x1b" not in outcome.err + outcome.out
 
 
-def test_a_long_stage_is_named_once(monkeypatch):
-    told = queue.SimpleQueue()
-    monkeypatch.setattr(progress, "_FIRST_SECONDS", 0.001)
-    monkeypatch.setattr(progress, "tell", told.put_nowait)
-    with progress.ProgressLines() as lines, lines.working("reading the network"):
-        assert told.get(timeout=60) == "reading the network"
-        lines.check()
-    assert told.empty() or told.get_nowait() == "checking the schedule"
-
-
 def test_what_agents_print_goes_to_standard_error(tmp_path):
     (tmp_path / "talker.py").write_text(TALKER)
     command = [sys.executable, "-P", "-c", "from slotweave.tools.cli import main; main()", "run", "path:2", "--json"]
@@ -60,6 +48,9 @@ def test_what_agents_print_goes_to_standard_error(tmp_path):
     ("flags", "cause"),
     [
         ("--dashboard", "standard error is not a terminal"),
+        ("--paused", "--paused does not apply without the dashboard"),
+        ("--focus a --trace old", "--focus does not apply without the dashboard"),
+        ("--paused --clock free", "--paused does not apply to --clock free"),
         ("--pace -1", "--pace must be from 0"),
         ("--pace nan", "--pace must be from 0"),
         ("--pace 1 --clock free", "--pace does not apply to --clock free"),
@@ -82,20 +73,27 @@ def test_a_refused_run_writes_nothing(slotweave, flags, cause):
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
-def test_a_full_disk_is_named(slotweave):
-    outcome = slotweave("run", "path:3", "--trace", "/dev/full")
-    assert outcome.status == 2 and "cannot write /dev/full: No space left" in outcome.err
+@pytest.mark.parametrize("flag", ["--trace", "--pcap"])
+def test_a_full_disk_is_named_and_the_result_is_kept(slotweave, flag):
+    outcome = slotweave("run", "path:3", flag, "/dev/full", "--transport", "udp", "--output", "kept.json")
+    assert outcome.status == 2 and "error: cannot write /dev/full: No space left" in outcome.err
+    assert "valid" in outcome.out and json.loads(Path("kept.json").read_text())["valid"]
 
 
-async def test_a_paused_run_takes_one_round_for_each_step():
-    pacer = Pacer()
-    pacer.step()
-    pacer.step()
-    pacer.step()
-    await pacer.wait()
-    await pacer.wait()
-    third = asyncio.create_task(pacer.wait())
-    await asyncio.sleep(0.05)
-    assert not third.done()
-    pacer.toggle()
-    await third
+class WindowsConsole(io.TextIOBase):
+    """Like Python's own, it cannot write once its descriptor is a file."""
+
+    def write(self, text):
+        raise OSError("The handle is invalid")
+
+
+def test_print_works_while_a_windows_console_is_diverted(tmp_path, monkeypatch):
+    monkeypatch.setattr(streams, "IS_WINDOWS", True)
+    console = WindowsConsole()
+    for name in ("stdout", "stderr", "__stderr__"):
+        monkeypatch.setattr(sys, name, console)
+    with (tmp_path / "held").open("wb") as held, streams.diverted(streams.STDERR, held.fileno()):
+        print("é by an agent")
+        print("a warning", file=sys.stderr)
+    assert (tmp_path / "held").read_text(encoding="utf-8") == "é by an agent\na warning\n"
+    assert sys.stdout is sys.stderr is sys.__stderr__ is console

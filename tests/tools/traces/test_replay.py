@@ -52,6 +52,8 @@ def test_filters_combine(replay):
         ("--type PUTCOL", 'Did you mean "PUT-COL"?'),
         ("--round 5:2", "--round is N, or A:B"),
         ("--round soon", "--round is N, or A:B"),
+        ("--paused", "--paused does not apply without the dashboard"),
+        ("--focus 1 --json", "--focus does not apply with --json"),
         ("--pace 1", "--pace does not apply"),
         ("--dashboard", "not a terminal"),
         ("--dashboard --node 1", "--node does not apply to the dashboard"),

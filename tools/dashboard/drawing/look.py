@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from rich.style import Style
+from rich.text import Text
 
-from ..terminal import palette
-from ..terminal.console import visible
+from ...terminal import palette
+from ...terminal.console import visible
 
-_PLAIN_SIGNS = str.maketrans("·✓✗×◆━─…▁▂▃▄▅▆▇█", "-+!x*=-~__..::##")
+_PLAIN_SIGNS = str.maketrans("·✓✗×◆━─…■▁▂▃▄▅▆▇█", "-+!x*=-~*__..::##")
 _BASIC_COLORS = (6, 3, 13, 2, 12, 11, 5, 14, 4, 10)
 """Those of a 16-color terminal that are neither red nor gray."""
 
@@ -35,11 +36,36 @@ class Look:
         text = visible(text)
         return text if self.unicode else text.translate(_PLAIN_SIGNS).encode("ascii", "backslashreplace").decode()
 
+    def styled(self, *parts: str | tuple[str, Style]) -> Text:
+        return Text.assemble(
+            *(self.text(part) if isinstance(part, str) else (self.text(part[0]), part[1]) for part in parts)
+        )
+
     def slot(self, slot: int) -> str:
         return palette.slot_color(slot) if self.blends else f"color({_BASIC_COLORS[slot % len(_BASIC_COLORS)]})"
 
     def gray(self, level: int) -> str:
         return palette.as_hex((level, level, level + 6)) if self.blends else "bright_black"
+
+    def kind(self, kind: int) -> Style:
+        """A type of message looks the same on the map and in the panel."""
+        return Style(color=palette.kind_color(kind) if self.blends else self.slot(kind))
+
+    def kind_sign(self, kind: int) -> str:
+        """Without color, a letter stands for it."""
+        return self.text("■") if self.colors else chr(ord("A") + kind % 23)
+
+    @property
+    def black(self) -> str:
+        return "#101014" if self.blends else "black"
+
+    @property
+    def red(self) -> str:
+        return palette.as_hex(palette.ALARM) if self.blends else "bright_red"
+
+    @cached_property
+    def bright(self) -> Style:
+        return Style(bold=True)
 
     @cached_property
     def muted(self) -> Style:
@@ -55,7 +81,7 @@ class Look:
 
     @cached_property
     def alarm(self) -> Style:
-        return Style(color=palette.as_hex(palette.ALARM) if self.blends else "bright_red", bold=True)
+        return Style(color=self.red, bold=True)
 
     @cached_property
     def good(self) -> Style:

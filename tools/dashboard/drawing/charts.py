@@ -9,6 +9,7 @@ from rich.text import Text
 
 from .look import Look
 
+NAME_WIDTH = 10
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
 
 
@@ -51,3 +52,25 @@ def columns(values: Sequence[int], styles: Sequence[Style], height: int, look: L
         )
         for row in reversed(range(height))
     ]
+
+
+def sides(left: Text, right: Text, width: int) -> Text:
+    left.truncate(max(width - right.cell_len, 0), overflow="crop", pad=True)
+    return left + right
+
+
+def heading(title: str, note: str, width: int, look: Look) -> Text:
+    return sides(look.styled((title, look.muted + look.bright)), look.styled((note, look.muted)), width)
+
+
+def named(name: str, value: Text, look: Look) -> Text:
+    return look.styled((f"{name} ".ljust(NAME_WIDTH), look.muted)) + value
+
+
+def wrapped(text: Text, width: int, indent: int) -> list[Text]:
+    """Broken at spaces, with all rows but the first indented."""
+    rows = []
+    while text.cell_len > width and (cut := text.plain.rfind(" ", indent + 1, width + 1)) > 0:
+        rows.append(text[:cut])
+        text = Text(" " * indent) + text[cut + 1 :]
+    return [*rows, text]

@@ -1,0 +1,1 @@
+"""Turn that state into lines of text. Nothing here touches the terminal."""

@@ -1,0 +1,1 @@
+"""What the dashboard knows of a run, and where in it the user is looking."""

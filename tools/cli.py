@@ -4,7 +4,6 @@ import errno
 import logging
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -51,9 +50,8 @@ def application(asked: str | None = None) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})(slotweave)
     for name in [asked] if asked in COMMANDS else COMMANDS:
-        if find_spec(f".commands.{name}", __package__):
-            command = getattr(import_module(f".commands.{name}", __package__), name)
-            app.command(name, cls=GroupedHelp)(spread(command))
+        command = getattr(import_module(f".commands.{name}", __package__), name)
+        app.command(name, cls=GroupedHelp)(spread(command))
     return app
 
 

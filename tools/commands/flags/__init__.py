@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from .emulation import Faults, Hosts, Params, Radio, parse_params
-from .groups import Group, Without, option
+from .groups import Group, Without, argument, option
 from .network import Network, Source
 from .schedule import Hops, Keep, Rho, Rules, ScheduleFile, Timetables
 
@@ -26,6 +26,7 @@ __all__ = [
     "Source",
     "Timetables",
     "Without",
+    "argument",
     "option",
     "parse_params",
 ]

@@ -18,6 +18,10 @@ def option(name: str, metavar: str | None, text: str, heading: str | None = None
     return typer.Option(name, metavar=metavar, help=text, show_default=False, rich_help_panel=heading)
 
 
+def argument(metavar: str, help: str) -> Any:
+    return typer.Argument(metavar=metavar, help=help)
+
+
 @dataclass(frozen=True)
 class Group:
     """Each field is a flag, and is None or False where the user did not give it."""

@@ -32,9 +32,10 @@ def plot(
     type: watch_flags.Types = None,
     round: watch_flags.Rounds = None,
     rules: flags.Rules,
+    timetables: flags.Timetables,
     network: flags.Network,
 ) -> None:
-    """Draw a schedule on its network, or a run from its trace.
+    """Draw a schedule on its network, a timetable's cells, or a run from its trace.
 
     \b
     Examples:
@@ -48,4 +49,4 @@ def plot(
     from ..plots import drawing
 
     view = {"size": size, "chart": chart, "slot": slot, "round": round, "node": node, "type": type}
-    drawing.plot(source, schedule, output=output, **view, **rules.given, **network.given)
+    drawing.plot(source, schedule, output=output, **view, **rules.given, **timetables.given, **network.given)

@@ -21,6 +21,7 @@ from ..terminal.console import visible
 
 INK, MUTED, FAINT, WASH = "#22252e", "#6c7280", "#c9ccd4", "#f2f3f6"
 ALARM = palette.as_hex(palette.ALARM)
+DIMMED = (0.88, 0.89, 0.91)
 WIDTHS = {"column": 3.5, "page": 7.0}
 """In inches, of a paper in two columns."""
 NARROW = 5.5

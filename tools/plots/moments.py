@@ -18,9 +18,12 @@ from ...schedules.schedule import Schedule
 from ...topologies.layout import places
 from ..terminal.summary import count
 from ..traces.reader import Trace, open_trace
-from .figures import ALARM, Picture, Size, paints_of, shortened, title_of
+from . import timetable
+from .figures import ALARM, Picture, paints_of, shortened, title_of
+from .history import History
 from .network import Map, undecided_in
 from .page import Page, compose
+from .view import View
 
 MOST_FRAMES = 60
 
@@ -40,8 +43,9 @@ class Moment(NamedTuple):
 class Film:
     """Some rounds of a trace, drawn with every node in the same place."""
 
-    def __init__(self, path: Path, rounds: Sequence[int], last: int, slot: int | None) -> None:
-        self._path, self._rounds, self._last, self._slot = path, rounds, last, slot
+    def __init__(self, path: Path, rounds: Sequence[int], history: History, view: View) -> None:
+        self._path, self._rounds, self._view = path, rounds, view
+        self._last, self._slots = int(history.rounds[-1]), int(history.slots.max())
         self._sent: defaultdict[int, list[Sent]] = defaultdict(list)
         with open_trace(path, warn=False) as trace:
             self._trace, self._points, wanted = trace, places(trace.topology), set(rounds)
@@ -49,10 +53,10 @@ class Film:
                 if isinstance(record, Sent) and record.round in wanted:
                     self._sent[record.round].append(record)
 
-    def pictures(self, size: Size) -> Iterator[Picture]:
+    def pictures(self) -> Iterator[Picture]:
         with open_trace(self._path, warn=False) as trace:
             for moment in self._moments(trace):
-                yield compose(lambda page, moment=moment: self._draw(page, moment), size)
+                yield compose(lambda page, moment=moment: self._draw(page, moment), self._view.size)
 
     def _moments(self, trace: Trace) -> Iterator[Moment]:
         monitor, ahead = trace.monitor(), list(reversed(self._rounds))
@@ -74,8 +78,11 @@ class Film:
             count(len(moment.conflicts), "conflict") if moment.conflicts else count(schedule.slots, "slot"),
         ]
         page.head(title_of(trace.method, trace.topology), facts, alarming=bool(moment.conflicts))
+        if self._view.chart == "timetable":
+            timetable.Chart(schedule, moment.conflicts, self._view.slot, self._slots).draw(page)
+            return
         opened = Opened(schedule, {})
-        drawn = Map(page, opened, trace.name, self._points, moment.conflicts, self._slot, backdrop=True)
+        drawn = Map(page, opened, trace.name, self._points, moment.conflicts, self._view.slot, backdrop=True)
         if sum(len(sent.receivers) for sent in moment.sent) > _MOST_ARROWS or drawn.sheet.diameter < 6:
             drawn.sheet.left_out += ["messages"] * bool(moment.sent)
         else:

@@ -6,21 +6,22 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from ...files.errors import InputError
-from ...schedules.check import MAX_LISTED, Conflict
+from ...schedules.check import Conflict, find_orphans
 from ...schedules.saved import Opened
-from ...schedules.schedule import Schedule
+from ...schedules.schedule import SENDER, SLOT, Schedule
 from ...topologies.topology import Floats, Ints
 from ...topologies.trees import ROOT
 from ..terminal.summary import count
-from .figures import ALARM, FAINT, INK, MUTED, is_dark, paints_of, title_of
+from .figures import ALARM, DIMMED, FAINT, INK, MUTED, is_dark, paints_of
 from .names import draw_names
 from .overlays import Overlays
 from .page import Page
 from .sheet import Sheet
+from .timetable import branches_of
 
 _SMALLEST_TYPE = 5
 _MOST_NUMBERED, _MOST_IN_KEY = 4000, 36
-_DIMMED, _PALE_TREE = (0.88, 0.89, 0.91), "#aab0bb"
+_PALE_TREE = "#aab0bb"
 
 
 class Map:
@@ -64,44 +65,59 @@ class Map:
         sheet, parent = self.sheet, self._schedule.parent
         if parent is not None:
             children = np.flatnonzero(parent != ROOT)
+            children = children[sheet.topology.linked(children, parent[children])]
             pairs = np.column_stack((children, parent[children]))
             sheet.arrows("tree", pairs, color, 1.3 * self.stroke, 3)
             is_root = (parent == ROOT) & (sheet.topology.degrees > 0)
             if not is_root.all():  # a tree that is still to be flooded has no roots to show
                 self._ring("root", np.flatnonzero(is_root), INK, 4)
+            self._ring("orphan", np.array(find_orphans(self._schedule), dtype=np.int64), ALARM, 5)
 
     def _nodes(self, *, pale: bool) -> None:
         sheet, colors, size = self.sheet, self._schedule.colors, self.sheet.diameter
-        decided, paints = np.flatnonzero(colors >= 0), paints_of(colors, 0.45 if pale else 1)
+        decided, numbers, cells = np.flatnonzero(colors >= 0), colors, self._schedule.cells
+        if cells is not None and self._schedule.parent is not None:
+            colors, numbers = (
+                branches_of(self._schedule.parent)[1] + 1,
+                np.bincount(cells[:, SENDER], None, len(colors)),
+            )
+        paints = paints_of(colors, 0.45 if pale else 1)
         if self._slot is not None:
-            paints[colors != self._slot] = _DIMMED
-            decided = decided[np.argsort(colors[decided] == self._slot, kind="stable")]
-            self._highlight(self._slot)
+            is_sending = np.isin(np.arange(len(colors)), self._highlight(self._slot))
+            paints[~is_sending] = DIMMED
+            decided = decided[np.argsort(is_sending[decided], kind="stable")]
         rim = {"edgecolor": "white", "linewidth": 0.5 * (size > 8)}
         sheet.dots("node", decided, size, 2 if pale else 5, listed=False, c=paints[decided], **rim)
         hollow = {"facecolor": "white", "edgecolor": MUTED, "linewidth": min(size / 12, 1)}
         sheet.dots("undecided", undecided_in(self._schedule), size, 5, **hollow)
         sheet.dots("off", sorted(self._schedule.absent), max(0.7 * size, 4), 6, marker="x", color=INK, linewidth=1.4)
-        type_size = min(size / max(1.55, 0.55 + 0.66 * len(str(colors.max()))), 10)
+        type_size = min(size / max(1.55, 0.55 + 0.66 * len(str(numbers.max()))), 10)
         if type_size >= _SMALLEST_TYPE and len(colors) <= _MOST_NUMBERED:
             shown = sheet.uncovered(decided)
             dark = is_dark(paints[shown])
             for nodes, ink in ((shown[dark], "white"), (shown[~dark], INK)):
-                sheet.texts(sheet.points[nodes], list(map(str, colors[nodes])), size=type_size, color=ink)
-            self._words.append("in a disk: the slot")
+                sheet.texts(sheet.points[nodes], list(map(str, numbers[nodes])), size=type_size, color=ink)
+            self._words.append("in a disk: the slot" if cells is None else "in a disk: the cells that it sends in")
+        elif cells is not None:
+            self._words.append("a color for each branch of the tree")
         elif self._slot is None:
             self._words.append("the color of a disk is its slot")
             if len(slots := np.unique(colors[decided])) <= _MOST_IN_KEY:
                 dot = {"marker": "o", "linestyle": "none", "markersize": 5}
                 self._swatches = {str(slot): Line2D([], [], color=tuple(paints_of(slot)), **dot) for slot in slots}
 
-    def _highlight(self, slot: int) -> None:
-        """Its senders, and the links on which they are heard."""
-        sheet, senders = self.sheet, np.flatnonzero(self._schedule.colors == slot)
-        index, listeners = sheet.topology.spread(senders)
-        pairs, paint = np.column_stack((senders[index], listeners)), tuple(0.7 * paints_of(slot))
+    def _highlight(self, slot: int) -> Ints:
+        """Draw the links that it uses. Returns its senders."""
+        sheet, cells = self.sheet, self._schedule.cells
+        if cells is None:
+            index, listeners = sheet.topology.spread(senders := np.flatnonzero(self._schedule.colors == slot))
+            pairs, paint = np.column_stack((senders[index], listeners)), tuple(0.7 * paints_of(slot))
+        else:
+            pairs, paint = cells[cells[:, SLOT] == slot, SENDER:], INK
+            senders = np.unique(pairs[:, 0])
         sheet.arrows(f"heard in slot {slot}", pairs, paint, 1.4 * self.stroke, 3.5)
-        self._words.append(f"in color: the {count(len(senders), 'node')} of slot {slot}")
+        self._words.append(f"in color: the {count(len(senders), 'sender')} of slot {slot}")
+        return senders
 
     def _conflicts(self, conflicts: Sequence[Conflict]) -> None:
         """Each is an arc, so that it is not taken for a link and does not hide the node between the two."""
@@ -125,17 +141,3 @@ def undecided_in(schedule: Schedule) -> Ints:
 def check_slot(slot: int | None, slots: int) -> None:
     if slot is not None and not (isinstance(slot, int | np.integer) and 0 <= slot < slots):
         raise InputError(f"--slot must be a whole number below {slots:,}, the number of slots; not {slot!r}")
-
-
-def head(page: Page, opened: Opened, name: str, conflicts: Sequence[Conflict]) -> None:
-    """The method, the network and the verdict."""
-    schedule, topology = opened.schedule, opened.schedule.topology
-    faults = []
-    if conflicts:
-        faults.append(f"INVALID: {count(len(conflicts), 'conflict')}" + " or more" * (len(conflicts) >= MAX_LISTED))
-    if undecided := len(undecided_in(schedule)):
-        faults.append(f"INCOMPLETE: {undecided:,} undecided")
-    facts = [count(len(topology), "node"), count(topology.link_count, "link"), count(schedule.slots, "slot")]
-    facts.append(f"{'; '.join(faults) or 'valid'} ({schedule.rule})")
-    method = name if opened.method == "unknown" else opened.method
-    page.head(title_of(method, topology), facts, alarming=bool(faults))

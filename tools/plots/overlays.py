@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from matplotlib.lines import Line2D
 
 from ...files.errors import InputError
 from ...schedules.saved import Opened
@@ -51,19 +52,16 @@ class Overlays:
         vectors = steps * fit_grid(sheet.topology, f"the lattice in {self._name}", "is it the same network?").spacing
         middle = (sheet.low + sheet.high - vectors.sum(axis=0)) / 2
         origin = sheet.points[np.lexsort((np.hypot(*(sheet.points - middle).T), self._schedule.colors != 0))[0]]
-        self._rule(sheet, "lattice", origin, vectors, INK, width)
+        self._rule(sheet, "lattice", origin, vectors, MUTED, 0.7 * width)
         tile = origin + np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) @ vectors
         sheet.axes.fill(*tile.T, color=_SHADE, linewidth=0, zorder=0)
         if np.hypot(*vectors.T).min() * sheet.scale < 30 or (abs(vectors) > (sheet.high - sheet.low) / 1.5).any():
             return
-        plate = {"facecolor": "white", "edgecolor": INK, "linewidth": 0.6, "boxstyle": "round,pad=0.25"}
-        shrink = sheet.diameter / 2
-        arrow = {"arrowstyle": "-|>", "color": INK, "linewidth": 2, "shrinkA": shrink, "shrinkB": shrink}
-        for number, (vector, (x, y)) in enumerate(zip(vectors, steps, strict=True), start=1):
-            sheet.axes.annotate(
-                "", tuple(origin + vector), tuple(origin), arrowprops=arrow, zorder=8, annotation_clip=False
-            )
-            sheet.texts(np.array([origin + vector / 2]), [f"u{number} = ({x:g}, {y:g})"], bbox=plate, size=7, zorder=10)
+        arrow = {"arrowstyle": "-|>", "linewidth": 2, "shrinkA": sheet.diameter / 2, "shrinkB": sheet.diameter / 2}
+        for number, (vector, (x, y), color) in enumerate(zip(vectors, steps, (INK, MUTED), strict=True), start=1):
+            ends, style = (tuple(origin + vector), tuple(origin)), arrow | {"color": color}
+            sheet.axes.annotate("", *ends, arrowprops=style, zorder=4, annotation_clip=False)
+            sheet.key[f"u{number} = ({x:g}, {y:g})"] = Line2D([], [], color=color, linewidth=2.5)
 
     def _cells(self, sheet: Sheet, width: float) -> None:
         cells = self._document["cells"]

@@ -37,13 +37,14 @@ def fitted(text: str, room: float, size: float, weight: str = "normal") -> str:
 class Page:
     """Lengths are in inches, and type is in points."""
 
-    def __init__(self, width: float, stretch: float = 1.0) -> None:
-        self.width, self.stretch, self.is_narrow = width, stretch, width < NARROW
+    def __init__(self, size: Size, stretch: float = 1.0) -> None:
+        self.width, self.height, self.stretch = size.width or WIDTHS["page"], size.height, stretch
+        self.is_narrow = self.width < NARROW
         self.margin = 0.06 if self.is_narrow else 0.2
-        self.inner = width - 2 * self.margin
+        self.inner = self.width - 2 * self.margin
         self.type_size = 7 if self.is_narrow else 8
         self.used, self.stretchable, self.least_stretch = self.margin, 0.0, 0.0
-        self.figure = Picture((width, 1))
+        self.figure = Picture((self.width, 1))
         self._from_top = self.figure.dpi_scale_trans + ScaledTranslation(0, 1, self.figure.transFigure)
         self._boxes: dict[Axes, tuple[float, float, float, float]] = {}
 
@@ -98,8 +99,8 @@ class Page:
         self.figure.legend(list(entries.values()), names, **style, **place, **gaps)
         self.used += ceil(len(names) / columns) * 1.42 * size / POINTS + 0.03
 
-    def finished(self, height: float | None = None) -> Picture:
-        height = height or self.used + self.margin
+    def finished(self) -> Picture:
+        height = self.height or self.used + self.margin
         self.figure.set_size_inches(self.width, height)
         for axes, (left, bottom, wide, high) in self._boxes.items():
             axes.set_position((left / self.width, 1 - bottom / height, wide / self.width, high / height))
@@ -113,7 +114,7 @@ class Page:
 def compose(draw: Callable[[Page], object], size: Size) -> Picture:
     """A height is met by drawing again: only a first draft shows how much of it the words take."""
     with styled():
-        draw(page := Page(size.width or WIDTHS["page"]))
+        draw(page := Page(size))
         for _ in range(_FITTINGS if size.height else 0):
             spare = (size.height or 0) - page.used - page.margin
             if -0.01 < spare < 0.05:
@@ -121,5 +122,5 @@ def compose(draw: Callable[[Page], object], size: Size) -> Picture:
             if (stretch := page.stretch + spare / page.stretchable) < page.least_stretch:
                 least = page.used + page.margin + page.stretchable * (page.least_stretch - page.stretch)
                 raise InputError(f"--size is too low: give this picture {least + 0.05:.1f} inches, or only a width")
-            draw(page := Page(page.width, stretch))
-        return page.finished(size.height)
+            draw(page := Page(size, stretch))
+        return page.finished()

@@ -15,15 +15,15 @@ from .history import History, draw_history
 from .moments import MOST_FRAMES, Film, save_animation
 from .network import check_slot
 from .page import Page, compose
-from .view import View
+from .view import CHARTS, View
 
 _MOST_ROWS_UNASKED = 120
 
 
 def draw_run(path: Path, view: View) -> Picture:
-    chart = view.chart_among("a trace", "progress", "sequence", "map")
-    if chart == "map" or (chart is None and view.slot is not None):
-        return next(_film(path, view, animated=False)[0].pictures(view.size))
+    chart = view.chart_among("a trace", *CHARTS)
+    if chart in ("map", "timetable") or (chart is None and view.slot is not None):
+        return next(_film(path, view, animated=False)[0].pictures())
     view.refuse("slot", to=f"--chart {chart}")
     if chart == "progress":
         view.refuse("node", "type", "round", to="--chart progress, which shows the whole run")
@@ -47,10 +47,10 @@ def draw_run(path: Path, view: View) -> Picture:
 
 def animate(path: Path, view: View, output: Path) -> Picture:
     """Returns the last frame."""
-    view.chart_among("an animation", "map")
+    view.chart_among("an animation", "map", "timetable")
     film, frames = _film(path, view, animated=True)
     with working(f"Drawing {frames} rounds", total=frames) as task:
-        return save_animation(film.pictures(view.size), output, task.advance)
+        return save_animation(film.pictures(), output, task.advance)
 
 
 def _film(path: Path, view: View, *, animated: bool) -> tuple[Film, int]:
@@ -60,6 +60,8 @@ def _film(path: Path, view: View, *, animated: bool) -> tuple[Film, int]:
         raise InputError(f"a map reads its trace more than once, and {path} is not a file")
     with open_trace(path) as trace:
         span, history = Selection.of(trace, (), (), view.round).rounds, History.of(trace)
+    if view.chart == "timetable" and not trace.rule.has_cells:
+        raise InputError(f"--chart timetable does not apply to {path}, whose nodes take one slot each")
     last = int(history.rounds[-1])
     check_slot(view.slot, int(history.slots.max()))
     if span.start > last:
@@ -72,7 +74,7 @@ def _film(path: Path, view: View, *, animated: bool) -> tuple[Film, int]:
         rounds = [min(span[-1], last)]
     else:
         raise InputError(f"a map shows one round, not --round {view.round}; a .gif shows several")
-    return Film(path, rounds, last, view.slot), len(rounds)
+    return Film(path, rounds, history, view), len(rounds)
 
 
 def _sequence_alone(trace: Trace, view: View) -> Picture:

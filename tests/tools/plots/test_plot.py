@@ -84,6 +84,28 @@ def test_cells_show_their_grid(slotweave, plot):
     assert plot("random:30", "slots.json").count("cell") > 8
 
 
+def test_a_timetable_is_a_chart_of_its_cells(slotweave, plot):
+    result = slotweave("run", "grid:3x3", "--protocol", "cascade", "--output", "cells.json", "--json").json
+    cells = result["timetable"]
+    drawn = Counter(text for text in plot("grid:3x3", "cells.json").texts if "→" in text and ":" not in text)
+    assert drawn == Counter("{sender}→{receiver}".format(**cell) for cell in cells)
+    first, second = [cell for cell in cells if cell["receiver"] == "0,0"][:2]
+    first["slot"] = second["slot"]
+    Path("cells.json").write_text(json.dumps(result))
+    picture = plot("grid:3x3", "cells.json")
+    assert picture.says("INVALID") and picture.count("conflict") >= 2
+
+
+def test_a_saved_result_is_drawn_on_its_own_network_with_its_orphans(slotweave, plot):
+    Path("cut.toml").write_text('event = [{round = 90, link-down = ["1", "2"]}]')
+    slotweave("run", "path:4", "--protocol", "dband", "--events", "cut.toml", "--output", "cut.json")
+    picture = plot("path:4", "cut.json")
+    assert picture.says("INVALID: 1 orphan") and (picture.count("orphan"), picture.count("tree")) == (1, 2)
+    links = slotweave("run", "random:20", "--seed", 3, "--output", "slots.json", "--json").json["links"]
+    picture = plot("random:20", "slots.json")
+    assert picture.count("link") == links and picture.says("valid (strict")
+
+
 @pytest.mark.parametrize(("name", "opening"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF")])
 def test_the_extension_gives_the_format_and_the_bytes_repeat(slotweave, name, opening):
     Path("slots.csv").write_text("node,slot\n0,0\n")

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from ..terminal.console import print_json
 from . import flags
 from .flags import option
@@ -34,7 +32,7 @@ class Search(flags.Group):
 
 def check(
     protocol: Annotated[
-        str, typer.Argument(metavar="PROTOCOL", help="A built-in protocol, FILE.py:Class or package.module:Class.")
+        str, flags.argument(metavar="PROTOCOL", help="A built-in protocol, FILE.py:Class or package.module:Class.")
     ],
     *,
     param: flags.Params = None,
@@ -77,4 +75,4 @@ def check(
         print_json(report.to_json())
     else:
         print(report)
-    raise typer.Exit(0 if report.ok else 1)
+    raise SystemExit(0 if report.ok else 1)

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from . import flags, watch_flags
 from .flags import option
 
@@ -13,10 +11,10 @@ _PICTURE = "Picture"
 
 def plot(
     source: Annotated[
-        str, typer.Argument(metavar="TOPOLOGY|TRACE", help="A network, as for run; or a file that run --trace wrote.")
+        str, flags.argument(metavar="TOPOLOGY|TRACE", help="A network, as for run; or a file that run --trace wrote.")
     ],
     schedule: Annotated[
-        Path | None, typer.Argument(metavar="[SCHEDULE]", help="With a network: its schedule, as for verify.")
+        Path | None, flags.argument(metavar="[SCHEDULE]", help="With a network: its schedule, as for verify.")
     ] = None,
     *,
     output: Annotated[Path, option("--output", "FILE", ".png, .svg or .pdf; or .gif, to animate a trace.", _PICTURE)],

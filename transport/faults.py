@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from hashlib import blake2b
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ Ints = NDArray[np.integer[Any]]
 _MOST_HELD = 3
 """A reordered frame, or the copy of a duplicated one, comes up to this many rounds late."""
 _SCALE = 2**32
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_DRAWS = 6
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Faults:
 
 
 class Air:
-    """Decides when the frames that leave one shard arrive. It takes a round at once, as a draw for each cost 24%."""
+    """Decides when the frames that leave one shard arrive. Only the digest is worked out frame by frame."""
 
     def __init__(self, faults: Faults, senders: Ints, receivers: Ints) -> None:
         """It is given every link that it will ever carry a frame on."""
@@ -53,7 +54,6 @@ class Air:
         self._carried = np.zeros(len(self._links), dtype=np.int64)
         self._last = np.zeros(len(self._links), dtype=np.int64)
         """The arrival round of the last frame that kept its order."""
-        self._salt = _mixed(np.array([faults.seed], dtype=np.uint64))
 
     def arrivals(self, senders: Ints, receivers: Ints, now: int) -> tuple[Ints, Ints]:
         """For frames sent now, in order: the index and the round of each arrival. A lost one has none, a copied two."""
@@ -66,15 +66,12 @@ class Air:
         number = self._carried[link] + np.arange(len(keys)) - np.searchsorted(keys, keys)
         self._carried[link] = number + 1  # of several frames on one link, the last is what stays
 
-        state = _mixed(_mixed(keys.astype(np.uint64) ^ self._salt) + number.astype(np.uint64) * _GOLDEN)
-        lost, delayed = _halves(state)
+        lost, delayed, reordered, held, duplicated, lag = _draws(faults.seed, keys, number)
         arrival = now + self._in_order(link, self._delays(keys, number, delayed, now), now)
         if faults.reorder:
-            reordered, held = _halves(_mixed(state))
             arrival += (reordered < faults.reorder * _SCALE) * (1 + held % _MOST_HELD)
         kept = lost >= faults.loss * _SCALE
         if faults.duplicate:
-            duplicated, lag = _halves(_mixed(~state))
             index, arrival = np.append(index, index), np.append(arrival, arrival + 1 + lag % _MOST_HELD)
             kept = np.append(kept, kept & (duplicated < faults.duplicate * _SCALE))
         order = np.argsort(index := index[kept], kind="stable")
@@ -101,13 +98,12 @@ def _keys(senders: Ints, receivers: Ints) -> Ints:
     return senders.astype(np.int64) << 32 | receivers
 
 
-def _mixed(state: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """One step of SplitMix64."""
-    state = state + _GOLDEN
-    state = (state ^ state >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    state = (state ^ state >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return state ^ state >> np.uint64(31)
-
-
-def _halves(state: NDArray[np.uint64]) -> tuple[Ints, Ints]:
-    return (state >> np.uint64(32)).astype(np.int64), state.astype(np.uint32).astype(np.int64)
+def _draws(seed: int, keys: Ints, numbers: Ints) -> Ints:
+    """Rows of 32-bit numbers, with a column for each frame. Released results depend on this very hash."""
+    inputs = np.column_stack((np.full(len(keys), seed), keys >> 32, keys % _SCALE, numbers)).astype("<u8")
+    blank, digests = blake2b(digest_size=4 * _DRAWS).copy, bytearray()
+    for data in inputs.view("V32").ravel().tolist():
+        state = blank()  # a copy takes a third less time than a new one
+        state.update(data)
+        digests += state.digest()
+    return np.frombuffer(digests, dtype="<u4").reshape(-1, _DRAWS).T.astype(np.int64)

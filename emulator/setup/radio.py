@@ -69,7 +69,7 @@ def radio_for(topology: Topology, method: str, options: Options, changes: Sequen
         return None
     if options.mac not in MACS:
         raise unknown("--mac", options.mac, MACS)
-    options.refuse("delay", "duplicate", "reorder", because="with --mac: a frame arrives in its tick or not at all")
+    options.refuse("delay", "duplicate", "reorder", because="with --mac, where a frame comes at once or never")
     if options.clock == "free":
         raise InputError("--clock free does not apply with --mac, because all nodes share the channel's ticks")
     if bare:

@@ -158,6 +158,8 @@ class DiscoveringNode(RadioNode):
             inbox = ()
             if (neighbors := discovery.neighbors) is not None:
                 inbox = self._settle_in(agent, neighbors)
+        if self.notices and not self._searching:
+            self._hand_over(agent)
         if discovery.due:
             self._held += self.layer.receive(inbox, now)
             if self._access.wins(now, discovery.chance):

@@ -111,3 +111,22 @@ def test_a_bad_events_file(tmp_path, text, cause):
 def test_an_empty_events_file_warns(tmp_path, caplog):
     (tmp_path / "events.toml").touch()
     assert run("path:3", events=tmp_path / "events.toml").valid and "has no [[event]] table" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("protocol", "faults", "costs"),
+    [
+        ("serena", {"delay": "1:3"}, (87, 670, 5906, 10528)),
+        ("dband", {"delay": "2:5", "loss": 0.02, "reorder": 0.2, "raw": True}, (71, 468, 463, 2274)),
+        ("drand", {"duplicate": 0.2, "reorder": 0.2, "raw": True, "max_rounds": 60}, (59, 340, 1930, 1848)),
+    ],
+)
+def test_a_seed_keeps_the_faults_that_it_had_in_the_first_release(protocol, faults, costs):
+    result = run("random:60,degree=8", protocol, seed=1, **faults)
+    assert (result.rounds, result.messages, result.deliveries, result.bytes) == costs
+
+
+def test_a_frame_counts_once_and_what_else_it_packs_counts_apart():
+    result = run("ring:6", rogues.Counter, loss=0.3)
+    assert result.by_type["Note"] + result.to_json()["packed"]["Note"] == run("ring:6", rogues.Counter).messages
+    assert result.by_type["Note"] == 6 * 10

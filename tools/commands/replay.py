@@ -5,15 +5,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from ..terminal.console import working
 from . import flags, watch_flags
 from .flags import option
 
 
 def replay(
-    trace: Annotated[Path, typer.Argument(metavar="TRACE", help="A file that run --trace wrote.")],
+    trace: Annotated[Path, flags.argument(metavar="TRACE", help="A file that run --trace wrote.")],
     node: watch_flags.Nodes = None,
     type: watch_flags.Types = None,
     round: watch_flags.Rounds = None,

@@ -133,8 +133,8 @@ def test_a_collision_says_with_whom(slotweave):
 
 
 def test_a_replayed_timetable_is_judged_on_the_measured_network(slotweave):
-    """d and e are audible far up the path, which cascade cannot know."""
-    ratios = [f"{a},{b},1\n{b},{a},1" for a, b in ("sa", "ab", "bc", "cd", "de")] + ["d,s,0.3", "e,a,0.3"]
+    """b is audible at d, on the other branch, which cascade cannot know."""
+    ratios = [f"{a},{b},1\n{b},{a},1" for a, b in ("sa", "ab", "sc", "cd")] + ["b,d,0.3"]
     Path("net.csv").write_text("source,target,pdr\n" + "\n".join(ratios))
     flags = "--protocol", "cascade", "--channels", 1, "--root", "s", "--trace", "run.trace", "--json"
     result = slotweave("run", "net.csv", *flags).json

@@ -41,7 +41,10 @@ class Arrangement:
         width = max(map(cell_len, names), default=0) + _SLOT_WIDTH
         low, high = np.array([width / 2, 0.5]), np.array([viewport.columns - width / 2, viewport.rows - 0.5])
         at = viewport.at / (1, 2) if viewport.camera.zoom else _filling(viewport.at / (1, 2), low, high)
-        at = _spread(at, links, np.array([width + 2, 2.4]), low, high)
+        least = np.array([width + 2, 2.4])
+        room = np.sqrt(np.prod(np.maximum(high - low, 0) + least) / max(len(at), 1) / np.prod(least))
+        ease = 1 if viewport.plane.spacing.is_grid else np.clip(0.8 * room, 1, 2)
+        at = _spread(at, links, least, ease, low, high)
         self.cells = dict(zip(self.names, _seated(at, width, viewport.columns, viewport.rows), strict=True))
         self._paths: dict[tuple[int, int], list[Stroke]] = {}
 
@@ -119,14 +122,13 @@ def _filling(at: Floats, low: Floats, high: Floats) -> Floats:
     return (at - at.min(axis=0) - span / 2) * np.minimum(gains, _MOST_STRETCH * gains.min()) + (low + high) / 2
 
 
-def _spread(at: Floats, links: Ints, least: Floats, low: Floats, high: Floats) -> Floats:
-    """Push apart the pairs that are nearer than an ellipse, which grows with the room that there is."""
-    room = np.sqrt(np.prod(np.maximum(high - low, 0) + least) / max(len(at), 1) / np.prod(least))
-    reach = least * np.clip(0.8 * room, 1, 2)
+def _spread(at: Floats, links: Ints, least: Floats, ease: float, low: Floats, high: Floats) -> Floats:
+    """Push apart the pairs that are nearer than an ellipse: the least that names need, times the `ease` of the map."""
+    reach = least * ease
     zigzag = (np.argsort(np.argsort(at[:, 0], kind="stable")) % 2 - 0.5)[:, None] * (0, 0.02)  # lets a row buckle
-    at = np.clip(at + zigzag + np.arange(len(at))[:, None] * 1e-4, low, high)
+    at, jolt = np.clip(at, low, high), zigzag + np.arange(len(at))[:, None] * 1e-4
     for _ in range(_PASSES):
-        apart = (at[:, None] - at) / reach
+        apart = ((at + jolt)[:, None] - (at + jolt)) / reach
         distance = np.hypot(apart[..., 0], apart[..., 1]) + np.eye(len(at))
         move = 0.4 * _pushes(apart, distance) * reach + 0.3 * _off_links(at, links, least * (0.5, 0.6))
         if np.abs(move).max(initial=0) < 0.02:

@@ -64,7 +64,7 @@ class Diagram:
             style = Style(reverse=ink == ALARM or (ink >= 0 and ink % LEVELS == FULL))
         name = THE_ROOT.shown(look) * (THE_ROOT in marks) + self._arrangement.names[node]
         rest = f":{value}" * (value >= 0) + (state.shown(look) if state else "")
-        margin = " " * (cell_len(name + rest) < 3)
+        margin = " " * (cell_len(name + rest) < 3 or not (look.colors or frame))
         edge = Style(color=look.black, bgcolor="bright_white", bold=True) if frame is _SELECTED else look.bright
         left, right = (frame.sign[0], frame.sign[-1]) if frame else ("", "")
         parts = (left, edge), (margin + name, style + Style(bold=True)), (rest + margin, style), (right, edge)
@@ -78,9 +78,10 @@ class Diagram:
         ends = ends[(ends[:, 0] < ends[:, 1]) | ~self._arrangement.viewport.shows[others]]
         links = [(a, b) for a, b in ends[:_MOST_HOPS].tolist()]
         tree = [] if parent is None else [(a, b) for a, b in links if parent[a] == b or parent[b] == a]
+        is_dotted = parent is not None or not look.colors
         if self._has_room(links):
-            self._strokes(links, look.faint, sparse=parent is not None or not look.paints)
-        self._strokes([link for link in links if not set(link).isdisjoint(focus)], look.muted, sparse=True)
+            self._strokes(links, look.faint, sparse=is_dotted)
+        self._strokes([link for link in links if not set(link).isdisjoint(focus)], look.muted, sparse=is_dotted)
         self._strokes(tree, look.muted)
         self._seen |= {_TREE: None} if tree else {}
         if tints.lit is not None and self._snapshot.nodes.cells and parent is not None:
@@ -146,7 +147,8 @@ class Diagram:
         """A cell has one color, so only lines of the same style share it."""
         plain = "" if self._look.unicode else "." if sparse else "-/|\\"[round(self._arrangement.heading(a, b) * 8) % 4]
         for cell, solid, dotted in path:
-            if cell not in self._written and (dots := dotted if sparse else solid) and not (plain and dots in (1, 128)):
+            dots, is_grazed = dotted if sparse else solid, bool(plain) and solid.bit_count() == 1
+            if dots and not is_grazed and cell not in self._written:
                 earlier, its_style = self._dots.get(cell, (0, style))
                 dots |= earlier * (its_style == style)
                 self._dots[cell] = dots, style

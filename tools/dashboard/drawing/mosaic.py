@@ -1,6 +1,6 @@
 """The map from afar: the network filling with color, with marks on what needs attention."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -40,13 +40,14 @@ def paint(
     grid = pixels.reshape(canvas.rows, 2, canvas.columns).tolist()
     lines = [[cell(top, bottom, look) for top, bottom in zip(*row, strict=True)] for row in grid]
 
-    numbers = _numbers(snapshot.nodes.colors, canvas) if look.paints else ()
-    signs = ((node, mark.shown(look), mark) for mark, bearers in marks.items() for node in bearers)
-    for node, text, mark in (*numbers, *signs):
-        x, y = canvas.cell(node)
-        ink = int(inks[np.searchsorted(nodes, node)])
-        for column, sign in zip(range(max(0, x - len(text) // 2), canvas.columns), text, strict=False):
-            lines[y][column] = _sign(sign, ink, mark, look)
+    numbers = _numbers(snapshot.nodes.colors, canvas) if look.paints else {}
+    signs = {node: mark for mark, bearers in marks.items() for node in bearers}
+    for node in [*(numbers.keys() - signs), *sorted(signs, key=lambda node: list(marks).index(signs[node]))]:
+        (x, y), ink, number = canvas.cell(node), int(inks[np.searchsorted(nodes, node)]), numbers.get(node, "")
+        cells = [_sign(digit, ink, None, look) for digit in number]
+        cells += [_sign(signs[node].shown(look), ink, signs[node], look)] if node in signs else []
+        start = max(min(x - len(number) // 2, canvas.columns - len(cells)), 0)
+        lines[y][start : start + len(cells)] = cells
     return Picture(lines, [mark for mark, bearers in marks.items() if bearers][::-1], scale)
 
 
@@ -60,11 +61,9 @@ def _mishaps(snapshot: Snapshot, canvas: Canvas) -> dict[Mark, set[int]]:
     return places
 
 
-def _numbers(colors: Ints, canvas: Canvas) -> Iterator[tuple[int, str, None]]:
-    if canvas.numbered:
-        nodes = canvas.viewport.nodes
-        pairs = zip(nodes.tolist(), colors[nodes].tolist(), strict=True)
-        yield from ((node, str(color), None) for node, color in pairs if 0 <= color < 1000)
+def _numbers(colors: Ints, canvas: Canvas) -> dict[int, str]:
+    nodes = canvas.viewport.nodes.tolist() if canvas.numbered else []
+    return {node: str(colors[node]) for node in nodes if 0 <= colors[node] < 1000}
 
 
 @lru_cache(maxsize=1 << 14)

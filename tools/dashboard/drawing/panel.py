@@ -86,20 +86,17 @@ class Panel:
 
     def _key(self, height: int) -> list[Text]:
         """The same figures without bars, side by side. If they are too many, this round's types come first."""
-        look = self._look
-        items = [look.styled(self._sign(kind), kind, (f" {brief(n)}", look.muted)) for kind, n in self._kinds.items()]
-        across = max((self._width + 1) // max((item.cell_len + 1 for item in items), default=1), 1)
-        for item in items:
-            item.pad_right((self._width + 1) // across - item.cell_len)
-        if len(items) > across * height:
-            now = {self._names[sent.kind] for sent in self._snapshot.moment.messages}
-            items = [
-                item for _, item in sorted(zip(self._kinds, items, strict=True), key=lambda pair: pair[0] not in now)
-            ]
-        rows = [Text().join(items[start : start + across]) for start in range(0, len(items), across)][:height]
-        for row in rows:
-            row.rstrip()
-        return rows
+        look, now = self._look, {self._names[sent.kind] for sent in self._snapshot.moment.messages}
+        rows: list[Text] = []
+        for kinds in (self._kinds, sorted(self._kinds, key=lambda kind: kind not in now)):
+            rows = []
+            for kind in kinds:
+                item = look.styled(self._sign(kind), kind, (f" {brief(self._kinds[kind])}", look.muted))
+                fits = rows and rows[-1].cell_len + 2 + item.cell_len <= self._width
+                rows.append(rows.pop() + "  " + item if fits else item)
+            if len(rows) <= height:
+                break
+        return rows[:height]
 
     def _sign(self, kind: str) -> tuple[str, Style]:
         if kind not in self._names:

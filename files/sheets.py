@@ -1,4 +1,4 @@
-"""The first sheet of an Excel workbook, as the text of a table."""
+"""The first table in an Excel workbook, as text."""
 
 import io
 import re
@@ -39,6 +39,7 @@ def _first_sheet(data: bytes, name: str, most: int) -> str:
 
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     filled = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible" and any(_lines(sheet, name, most))]
+    filled.sort(key=lambda sheet: not any(";" in line for line in _lines(sheet, name, most)))  # notes go last
     if len(filled) > 1:
         others = ", ".join(f'"{sheet.title}"' for sheet in filled[1:6])
         log.warning(f'{name}: read the sheet "{filled[0].title}" and not {others}; for another, move it to the front')

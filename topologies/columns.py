@@ -47,7 +47,7 @@ _PAIRS = ("x y", "latitude longitude", "source target", "node target", "node slo
 NETWORKS = Vocabulary(
     _NAMES,
     numeric=("x", "y", "latitude", "longitude", "slot", "pdr", "quality"),
-    pairs=[pair.partition(" ")[::2] for pair in _PAIRS],
+    pairs=[(a, b) for a, b in map(str.split, _PAIRS)],
     key="node",
 )
 

@@ -64,7 +64,8 @@ def to_networkx(topology: Topology) -> Any:
     """A `networkx.Graph` with each position under `pos`, and a measured link's worse direction under `pdr`."""
     import networkx as nx
 
-    nodes, graph = topology.nodes, nx.Graph(name=topology.name, **stored_ratios(topology))
+    nodes, graph = topology.nodes, nx.Graph(name=topology.name)
+    graph.graph.update(stored_ratios(topology))
     graph.add_nodes_from(nodes)
     for a, b, ratio in each_rated_link(topology):
         graph.add_edge(nodes[a], nodes[b], **{} if ratio is None else {"pdr": ratio})

@@ -26,10 +26,13 @@ class Writer(NamedTuple):
 WRITERS = {
     "graphml": Writer(graphml.write, "GraphML", (".graphml",)),
     "nodelink": Writer(nodelink.write, "node-link JSON", (".json",)),
-    "dot": Writer(dot.write, "DOT", (".dot", ".gv")),
-    "dimacs": Writer(dimacs.write, "DIMACS", (".col", ".dimacs"), ("labels", "positions", "rho", "ratios")),
+    "dot": Writer(dot.write, "DOT", (".dot", ".gv"), ("demands",)),
+    "dimacs": Writer(dimacs.write, "DIMACS", (".col", ".dimacs"), ("labels", "positions", "rho", "ratios", "demands")),
     "links": Writer(
-        links.write, "a link list", (".edgelist", ".edges", ".txt", ".csv"), ("isolated", "positions", "rho", "ratios")
+        links.write,
+        "a link list",
+        (".edgelist", ".edges", ".txt", ".csv"),
+        ("isolated", "positions", "rho", "ratios", "demands"),
     ),
     "positions": Writer(positions.write, "a position table", (".pos",), ("links", "rho", "ratios")),
 }
@@ -57,7 +60,7 @@ def write_topology(topology: Topology, path: Path, format: str | None = None) ->
     if name == "links" and not topology.link_count:
         raise InputError(f"cannot write a link list: {topology.name} has no links")
     write_lines(path, links.write(topology, ",") if name == "links" and is_csv else writer.write(topology))
-    drops = ("unheard", "positions", "rho", "threshold") if name == "links" and is_csv else writer.drops
+    drops = ("unheard", "positions", "rho", "threshold", "demands") if name == "links" and is_csv else writer.drops
     for loss in filter(None, (_loss(topology, kind) for kind in drops)):
         log.warning(f"{path}: {writer.noun} cannot hold {loss}")
 
@@ -79,6 +82,8 @@ def _loss(topology: Topology, kind: str) -> str | None:
             return f"isolated nodes; left out {len(isolated):,}, such as {quoted(topology.labels[isolated[0]])}"
         case "unheard" if len(unheard := _unheard(topology)):
             return f"isolated nodes; left out {len(unheard):,}, such as {quoted(topology.labels[unheard[0]])}"
+        case "demands" if topology.column("demand") is not None:
+            return "the nodes' demands"
         case "ratios" if topology.measured is not None:
             return "delivery ratios"
         case "threshold" if topology.measured is not None and not _follows_ratios(topology):

@@ -63,8 +63,27 @@ def ns2(network):
     return (f"$node_({node}) set X_ {x}\n$node_({node}) set Y_ {y}" for node, (x, y) in places(network))
 
 
+def tossim(network):
+    return (f"gain {a} {b} -70.5\ngain {b} {a} -71.5" for a, b in links(network))
+
+
+def neighbors(network):
+    return (" ".join(map(str, [node, *network.neighbors(node)])) for node in range(len(network)))
+
+
+def metis(network):
+    yield f"{len(network)} {network.link_count}"
+    yield from (" ".join(map(str, network.neighbors(node) + 1)) for node in range(len(network)))
+
+
+def pajek(network):
+    yield f"*Vertices {len(network)}\n*Edges"
+    yield from (f"{a + 1} {b + 1}" for a, b in links(network))
+
+
+OTHERS = (named_links, neighbors, matrix, gml, metis, pajek, k7, tossim, cooja, iotlab, ns2)
 FILES = {name: writer.write for name, writer in WRITERS.items()} | {
-    write.__name__.replace("_", " "): write for write in (named_links, matrix, gml, k7, cooja, iotlab, ns2)
+    write.__name__.replace("_", " "): write for write in OTHERS
 }
 
 

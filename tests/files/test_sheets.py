@@ -28,7 +28,7 @@ def test_a_sheet_is_a_table(workbook, warned):
 
 
 def test_other_sheets_are_named(workbook, warned):
-    assert load(workbook(links=[["New York", "Rome, IT"]], notes=[["hello"]])).labels == ["New York", "Rome, IT"]
+    assert load(workbook(notes=[["hello"]], links=[["New York", "Rome, IT"]])).labels == ["New York", "Rome, IT"]
     assert 'read the sheet "links" and not "notes"' in warned()
 
 

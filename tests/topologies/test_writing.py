@@ -103,3 +103,10 @@ def test_a_dangling_input_is_not_blamed_on_the_output(tmp_path):
 def test_a_node_named_like_a_summary_row_reads_back(tmp_path, names):
     write_topology(in_a_row(names), tmp_path / "n.csv")
     assert load(tmp_path / "n.csv", range=0.1).labels == names
+
+
+@pytest.mark.parametrize("name", ["n.graphml", "n.json", "n.csv", "n.dot"])
+def test_demands_are_kept_or_their_loss_is_said(tmp_path, warned, name):
+    write_topology(replace(in_a_row("ab"), columns={"Demand": ["3", ""]}), tmp_path / name)
+    demands = load(tmp_path / name, range=0.1 if name == "n.csv" else None).column("demand")
+    assert (demands, "nodes' demands" in warned()) == ((None, True) if name == "n.dot" else ([3, None], False))

@@ -17,7 +17,7 @@ _SIGNS = {
     "matrixmarket": r"(?i)\A\s*+%%?MatrixMarket\b",
     "pajek": r"(?mi)^[ \t]*+\*vertices[ \t]++\d",
     "tsplib": r"(?m)^[ \t]*+(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA)_SECTION\b",
-    "tossim": r"(?mi)^[ \t]*+gain[ \t]++\d++[ \t]++\d++[ \t]++[-+\d]",
+    "tossim": r'(?mi)^[ \t"]*+gain(?:[ \t,;"]++\d[-+.\de]*+){2}[ \t,;"]++[-+−\d]',
 }
 """What the start of each kind of file looks like."""
 _SUFFIXES = {".xml": "xml", ".graphml": "xml", ".gexf": "xml", ".csc": "xml", ".json": "json", ".geojson": "json"}

@@ -4,6 +4,7 @@ import unicodedata
 from array import array
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -217,3 +218,12 @@ def radio_attributes(topology: Topology) -> dict[str, float | str]:
     """The graph attributes that `Draft.describe` reads back."""
     figures = {"radio_range": topology.range, "interference_ratio": topology.rho}
     return {key: float(value) for key, value in figures.items() if value is not None} | stored_ratios(topology)
+
+
+def node_attributes(topology: Topology) -> dict[str, list[Any]]:
+    """The columns that slotweave itself has a use for, and so writes back."""
+    demands = topology.column("demand")
+    if demands is None:
+        return {}
+    kind = int if all(demand is None or isinstance(demand, Integral) for demand in demands) else str
+    return {"demand": [None if demand is None else kind(demand) for demand in demands]}

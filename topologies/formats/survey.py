@@ -129,7 +129,9 @@ class Survey:
             links, measured = self._restored(pairs, rated, ratios, ids)
         elif len(rated):
             links, measured = good_links(source, rated, ratios, symmetric=self._is_symmetric(rated))
-            links = np.vstack((links, pairs[~np.isin(either_way(pairs), either_way(rated))]))
+            if len(unrated := pairs[~np.isin(either_way(pairs), either_way(rated))]):
+                source.warn(f"{len(unrated):,} link(s) have no delivery ratio, and are taken to be perfect")
+                links = np.vstack((links, unrated))
         elif source.min_pdr is not None:
             raise inapplicable("min_pdr", f"{source.name}, which has no delivery ratios")
         elif source.min_signal is None:

@@ -45,7 +45,7 @@ def read(source: Source) -> Topology:
 def _values(element: Element, titles: dict[str, str]) -> dict[str, Any]:
     data: dict[str, Any] = {key: element.attributes[key] for key in ("label", "weight") if key in element.attributes}
     for value in (value.attributes for values in element.all("attvalues") for value in values.all("attvalue")):
-        key = value.get("for", value.get("id", ""))
+        key = str(value.get("for", value.get("id", "")))
         data[titles.get(key, key)] = value.get("value")
     for position in element.all("position"):
         data["graphics"] = dict(position.attributes)

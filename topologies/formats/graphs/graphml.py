@@ -10,7 +10,7 @@ from ....files.errors import InputError
 from ....files.text import TextFile, quoted
 from ....files.xml_files import Element, elements
 from ...topology import Topology
-from ..draft import Draft, radio_attributes
+from ..draft import Draft, node_attributes, radio_attributes
 from ..numbered import each_rated_link
 from ..source import Source
 
@@ -87,7 +87,7 @@ def write(
     check_labels(topology)
     graph = {**radio_attributes(topology), **(graph or {})}
     axes = {} if topology.positions is None else dict(zip("xyz", topology.positions.T.tolist(), strict=False))
-    columns = {**axes, **(nodes or {})}
+    columns = {**axes, **node_attributes(topology), **(nodes or {})}
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
     for scope, table in (("graph", {name: [value] for name, value in graph.items()}), ("node", columns)):

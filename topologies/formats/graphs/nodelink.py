@@ -7,7 +7,7 @@ from typing import Any
 from ....files.errors import InputError, log
 from ....files.json_files import json_label
 from ...topology import Topology
-from ..draft import Draft, radio_attributes
+from ..draft import Draft, node_attributes, radio_attributes
 from ..numbered import each_rated_link
 from ..source import Source
 from .json_shapes import LINK_LISTS, attributes_in, ends_in, flattened, graphs_in, id_key, is_keyed
@@ -46,9 +46,11 @@ def write(topology: Topology) -> Iterator[str]:
     ids = [json.dumps(label, ensure_ascii=False) for label in topology.labels]
     points = None if topology.positions is None else topology.positions.tolist()
     yield f'{{"directed": false, "multigraph": false, "graph": {json.dumps(radio_attributes(topology))}, "nodes": ['
+    columns = node_attributes(topology)
     for node, name in enumerate(ids):
         place = "" if points is None else f', "pos": {points[node]}'
-        yield f'  {{"id": {name}{place}}}' + "," * (node + 1 < len(ids))
+        more = "".join(f', "{key}": {json.dumps(values[node])}' for key, values in columns.items())
+        yield f'  {{"id": {name}{place}{more}}}' + "," * (node + 1 < len(ids))
     yield '], "edges": ['
     last = topology.link_count
     for number, (a, b, ratio) in enumerate(each_rated_link(topology), 1):

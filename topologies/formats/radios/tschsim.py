@@ -86,9 +86,8 @@ class _Configuration:
     def _add_nodes(self) -> None:
         source, draft, following = self.source, self.draft, 1
         for number, kind in enumerate(self.types):
-            where, start, count = f"NODE_TYPES[{number}]", kind.get("START_ID", following), kind.get("COUNT")
-            if type(start) is not int or type(count) is not int or count < 0:
-                raise source.error(where, "a node type needs a COUNT, and it and START_ID are whole numbers")
+            where = f"NODE_TYPES[{number}]"
+            start, count = (self._whole(where, key, {"START_ID": following} | kind) for key in ("START_ID", "COUNT"))
             check_size(source.name, nodes=len(draft.labels) + count)
             self.members[str(kind.get("NAME"))] = [draft.add(where, str(start + step)) for step in range(count)]
             self.settings += [kind] * (len(draft.labels) - len(self.settings))
@@ -97,6 +96,12 @@ class _Configuration:
             for where, position in self._records(holder, "POSITIONS"):
                 point = tuple(finite(source, where, axis, position.get(axis, 0)) for axis in "XY")
                 draft.add(where, draft.labels[self._node(where, position.get("ID"))], Place(point))
+
+    def _whole(self, where: str, key: str, record: Record) -> int:
+        number = finite(self.source, where, key, record.get(key))
+        if number < 0 or not number.is_integer():
+            raise self.source.error(where, f"{key} is {number:g}, not a whole number")
+        return int(number)
 
     def _node(self, where: str, given: Any) -> int:
         label = json_label(self.source, where, given)

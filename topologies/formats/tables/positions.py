@@ -12,7 +12,7 @@ from ....files.errors import InputError
 from ....files.tables import Table
 from ....files.text import quoted
 from ...topology import Topology
-from ..draft import Draft
+from ..draft import Draft, node_attributes
 from ..places import Place
 from ..source import Source
 from .notations import plain
@@ -69,11 +69,12 @@ def read(source: Source) -> Topology:
 
 def write(topology: Topology) -> Iterator[str]:
     assert topology.positions is not None
-    yield ",".join(["node", *"xyz"[: topology.positions.shape[1]]])
-    for label, point in zip(topology.labels, topology.positions.tolist(), strict=True):
-        yield ",".join(
-            [as_cell(label, ",", quote=label == "node" or bool(_SUMMARY.fullmatch(label))), *map(repr, point)]
-        )
+    columns = node_attributes(topology)
+    yield ",".join(["node", *"xyz"[: topology.positions.shape[1]], *columns])
+    for node, (label, point) in enumerate(zip(topology.labels, topology.positions.tolist(), strict=True)):
+        name = as_cell(label, ",", quote=label == "node" or bool(_SUMMARY.fullmatch(label)))
+        more = ("" if values[node] is None else as_cell(str(values[node]), ",") for values in columns.values())
+        yield ",".join([name, *map(repr, point), *more])
 
 
 def _time_column(source: Source) -> int | None:

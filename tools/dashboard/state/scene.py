@@ -64,7 +64,7 @@ class Scene:
         """Forget every round, to hear them again through a new monitor."""
         with self.lock:
             self.monitor, self.history, self.has_ended = monitor, History(monitor), False
-            self._opening = self._moment(Round(0, None, (), (), (), (), ()))
+            self.latest = self._moment(Round(0, None, (), (), (), (), ()))
             self._traffic: list[int] = []
             """The most messages of any one busy round, in each of equal stretches of them."""
             self._stretch = 1
@@ -73,10 +73,6 @@ class Scene:
             """Messages that were sent in the latest round, and travel in the next."""
             self._senders: Set[int] | None = None
             self._bound_is_stale, self._next_bounding = True, 0.0
-
-    @property
-    def latest(self) -> Moment:
-        return self.history[self.history.latest] if self.history.latest >= 0 else self._opening
 
     def moment(self, place: int) -> Moment:
         """The nearest to this one among those kept."""
@@ -103,6 +99,7 @@ class Scene:
             if len(before.messages) > _KEPT_WHOLE:
                 self.history.thin_latest(on_screen)
             self.history.add(moment, self.monitor)
+            self.latest = moment
             self._add_traffic(sum(record.counts))
             self.phase, self.version = "running", self.version + 1
 
@@ -138,7 +135,7 @@ class Scene:
         with self.lock:
             history = self.history
             number = min(max(place, history.oldest), history.latest)
-            recent = list(islice(history.back_from(number), _ROUNDS_RECALLED)) or [self._opening]
+            recent = list(islice(history.back_from(number), _ROUNDS_RECALLED)) or [self.latest]
             traffic = self._traffic[: number // self._stretch + 1]
             return Snapshot(replace(recent[0]), history.nodes_at(number), recent, traffic, history.latest - number)
 

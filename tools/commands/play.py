@@ -66,7 +66,7 @@ def play(
     from dataclasses import replace
 
     from ...files.errors import log
-    from ...schedules.check import find_conflicts
+    from ...schedules.check import count_exposed, find_conflicts
     from ...schedules.playback import PlayOptions, play_schedule
     from ...schedules.saved import open_saved
 
@@ -85,6 +85,8 @@ def play(
         sound = played.sent - played.delivered == (played.collisions if off_tree else 0)
         if sound and find_conflicts(opened.schedule):
             log.warning(f"{schedule} is INVALID ({rule}), though this traffic did not show it; verify says why")
+        elif sound and played.radio == "links" and (exposed := count_exposed(opened.schedule)):
+            log.warning(f"{exposed:,} reception(s) are exposed to senders too weak for a link; try --rule measured")
     if json:
         print_json(played.to_json())
     else:

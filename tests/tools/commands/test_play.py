@@ -63,3 +63,11 @@ def test_traffic_too_light_to_show_a_conflict_gets_a_warning(slotweave):
     Path("slots.csv").write_text("node,slot\n0,0\n1,1\n2,0\n")
     outcome = slotweave("play", "path:3", "slots.csv", "--traffic", "gather")
     assert outcome.status == 0 and "slots.csv is INVALID" in outcome.err
+
+
+def test_exposed_receptions_get_a_warning_and_fail_under_the_measured_rule(slotweave):
+    Path("net.csv").write_text("src,dst,pdr\na,b,1\nb,a,1\nb,c,1\nc,b,1\nc,d,1\nd,c,1\nd,b,0.2\nb,d,0\n")
+    Path("slots.csv").write_text("node,slot\na,0\nb,1\nc,2\nd,0\n")
+    by_links, measured = (slotweave("play", "net.csv", "slots.csv", *flags) for flags in ([], ["--rule", "measured"]))
+    assert by_links.status == 0 and "1 reception(s) are exposed" in by_links.err
+    assert measured.status == 1 and "5 of 6 packets" in measured.out

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..files.errors import InputError
+from ..files.errors import InputError, flag_of, log
 from ..topologies.topology import Ints, Topology
 from ..topologies.trees import ROOT
-from .files.claims import claimed_demand, claimed_rule
-from .files.content import read_content
+from .files.claims import claimed_demand, claimed_reading, claimed_rule, claimed_seed
+from .files.content import Content, read_content
 from .files.reading import match
 from .rules import Rule
 from .schedule import Schedule
@@ -49,10 +49,22 @@ def read_kept(topology: Topology, source: Any, roots: Sequence[int] = (), rule: 
         shares_nodes = (parent != LOOSE).any()
     if not shares_nodes:
         raise InputError(f'{name} gives no slot to any node of {topology.name}, such as "{topology.labels[0]}"')
+    _warn_if_read_differently(topology, content)
     if parent is not None:
         parent = regrown(topology, _still_linked(topology, parent, roots))
     claimed = claimed_rule(topology, content, rule) if "rule" in content.document else None
     return Kept(name, saved.colors, parent, cells, claimed, claimed_demand(content))
+
+
+def _warn_if_read_differently(topology: Topology, content: Content) -> None:
+    """A flag that was forgotten gives another network, on which much would move for no reason."""
+    then, now = claimed_reading(content, None), {"range": topology.range, **topology.reading}
+    if "seed" in now and "seed" in content.document:
+        then["seed"] = claimed_seed(content, of_network=True)
+    for name, value in then.items():
+        if value is not None and now.get(name) != value:
+            flag = f"{flag_of(name)} {value}"
+            log.warning(f"{content.file.name} is for a network read with {flag}, and {topology.name} was not read so")
 
 
 def _still_linked(topology: Topology, parent: Ints, roots: Sequence[int]) -> Ints:

@@ -91,7 +91,8 @@ def _network_and_flags(network: Any, content: Content, options: dict[str, Any]) 
     reading = {name: given.pop(name) for name in READING if name in given}
     seed = given.get("seed", claimed_seed(content, of_network=True))
     topology = as_topology(network, seed, remembered=claimed_reading(content, network), **reading)
-    return topology, ScheduleFlags(**{"seed": claimed_seed(content)} | given)
+    given.setdefault("seed", claimed_seed(content))
+    return topology, ScheduleFlags(**given)
 
 
 def _open(topology: Topology, content: Content, flags: ScheduleFlags, uses_tree: bool) -> Opened:

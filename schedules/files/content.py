@@ -112,7 +112,8 @@ def _json_cells(file: TextFile, key: str, items: Any) -> Iterator[Cell]:
 
 
 def _from_table(table: Table) -> Content:
-    if table.has("slot", "source", "target") or (table.has("slot", "node", "target") and _channels_in(table.header)):
+    # Beside a node column, names such as start and end mean the ends of a link only where there are channels.
+    if table.has("slot", "target") and (_channels_in(table.header) if table.has("node") else table.has("source")):
         return Content(table.file, cells=_table_cells(table))
     _warn_of_channels(table.file, table.header)
     parents = table_entries(table, "parent") if table.has("parent") else None

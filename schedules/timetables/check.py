@@ -40,7 +40,7 @@ def exposed_cells(schedule: Schedule) -> int:
     cells, count = schedule.cells, len(schedule.topology)
     assert cells is not None
     heard = earshot(schedule.topology, both_ways=False)
-    links = [np.empty(0, dtype=np.int64)]
+    links: list[Ints] = [np.empty(0, dtype=np.int64)]
     for victim, _, _, _ in _audible_pairs(heard, cells, listening=[RECEIVER], sending=[SENDER]):
         links.append(distinct(cells[victim, SENDER] * count + cells[victim, RECEIVER]))
     return len(distinct(np.concatenate(links)))
@@ -94,7 +94,7 @@ def _double_booked(schedule: Schedule, cells: Ints, around: Ints | None) -> Iter
         one, other = cells[order[again] // 2], cells[order[again + gap] // 2]
         b = np.where(one[:, SENDER] == other[:, SENDER], other[:, RECEIVER], other[:, SENDER])
         for at in _one_for_each_pair(one[:, SENDER], b, around):
-            busy = topology.labels[keys[again[at]] % len(topology)]
+            busy = topology.labels[int(keys[again[at]]) % len(topology)]
             both = " and ".join(_arrow(topology, *cell[at, SENDER:]) for cell in (one, other))
             yield int(one[at, SENDER]), int(b[at]), f"{busy} is in two cells of slot {one[at, SLOT]}, {both}"
 
@@ -106,7 +106,7 @@ def _colliding(heard: Topology, cells: Ints, around: Ints | None) -> Iterator[Fa
         apart = np.flatnonzero((one[:, SENDER:, None] != other[:, None, SENDER:]).all(axis=(1, 2)))
         for at in apart[_one_for_each_pair(one[apart, SENDER], other[apart, SENDER], around)]:
             both = " and ".join(_arrow(heard, *cell[at, SENDER:]) for cell in (one, other))
-            cause = f"{labels[listener[at]]} is within earshot of {labels[speaker[at]]}"
+            cause = f"{labels[int(listener[at])]} is within earshot of {labels[int(speaker[at])]}"
             cell = f"slot {one[at, SLOT]}, channel {one[at, CHANNEL]}"
             yield int(one[at, SENDER]), int(other[at, SENDER]), f"{both} share {cell}, and {cause}"
 

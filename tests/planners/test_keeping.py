@@ -87,3 +87,9 @@ def test_a_huge_slot_is_kept_at_no_cost():
 def test_what_cannot_be_kept_is_refused(method, kept, message):
     with pytest.raises(InputError, match=message):
         plan("path:3", method, keep=kept)
+
+
+def test_a_forgotten_reading_flag_is_pointed_out(caplog):
+    old = plan("random:20", "dsatur", seed=3)
+    assert plan("random:20", keep=old, seed=3).moved == 0 and not caplog.text
+    assert plan("random:20", keep=old).moved > 0 and "is for a network read with seed=3" in caplog.text

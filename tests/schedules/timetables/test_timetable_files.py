@@ -69,3 +69,8 @@ def test_faults_are_named(document, options, message):
 def test_a_second_sink_and_a_wrong_length_are_pointed_out(caplog):
     verify("path:3", {"slots": 5, "timetable": [CELL], "parent": {"0": None, "1": "0", "2": None}})
     assert "2 connected nodes with no parent" in caplog.text and "says that it has 5 slots" in caplog.text
+
+
+def test_the_start_and_end_of_a_nodes_slot_make_no_timetable(tmp_path):
+    (tmp_path / "slots.csv").write_text("node,slot,start,end\n0,0,0,10\n1,1,10,20\n")
+    assert verify("path:2", tmp_path / "slots.csv").colors == {"0": 0, "1": 1}

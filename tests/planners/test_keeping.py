@@ -90,6 +90,6 @@ def test_what_cannot_be_kept_is_refused(method, kept, message):
 
 
 def test_a_forgotten_reading_flag_is_pointed_out(caplog):
-    old = plan("random:20", "dsatur", seed=3)
-    assert plan("random:20", keep=old, seed=3).moved == 0 and not caplog.text
-    assert plan("random:20", keep=old).moved > 0 and "is for a network read with seed=3" in caplog.text
+    old = plan("random:60", "dsatur", seed=3)
+    assert plan("random:60", keep=old, seed=3).moved == 0 and not caplog.text
+    assert plan("random:60", keep=old).moved > 0 and "is for a network read with seed=3" in caplog.text

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-import typer
-
 from ..terminal.console import print_json, working
 from . import flags
 
@@ -83,4 +81,4 @@ def plan(
         print_json(result.to_json())
     else:
         print_summary(result)
-    raise typer.Exit(0 if result.valid else 1)
+    raise SystemExit(0 if result.valid else 1)

@@ -1,7 +1,5 @@
 """`slotweave verify`: check anyone's schedule."""
 
-import typer
-
 from ..terminal.console import print_json, working
 from . import flags
 
@@ -41,4 +39,4 @@ def verify(
         print_json(result.to_json())
     else:
         print_summary(result, str(schedule) if result.method == "unknown" else None)
-    raise typer.Exit(0 if result.valid else 1)
+    raise SystemExit(0 if result.valid else 1)

@@ -24,6 +24,9 @@ def print_report(name: str, title: str, report: Report) -> None:
     out.print(table)
     for number, reason in enumerate(reasons, start=1):
         out.print(f" [{number}] {reason}")
+    for finding in report.findings:
+        if finding.unexplained and finding.expected:
+            out.print(f" {finding.quantity}: the known cause accounts only for {finding.expected}.")
     out.print()
 
 
@@ -31,8 +34,7 @@ def _verdict(finding: Finding, reasons: list[str]) -> Text:
     if finding.why:
         return Text(f"not reproduced [{reasons.index(finding.why) + 1}]", "yellow")
     if finding.unexplained:
-        known = f" (the known cause gives {finding.expected})" if finding.expected else ""
-        return Text(f"NOT REPRODUCED{known}", "bold red")
+        return Text("NOT REPRODUCED", "bold red")
     return Text("reproduced" if finding.reproduced else "", "green")
 
 

@@ -44,7 +44,7 @@ def test_a_cause_excuses_only_the_values_that_it_explains(slotweave, monkeypatch
         monkeypatch.setattr(vcm, "_colors", lambda side, reach, *_, n=colors, **__: n if reach == 1 else 33)
         outcomes[colors] = slotweave("reproduce", "vcm-table1")
     assert [outcome.status for outcome in outcomes.values()] == [1, 0, 1]
-    assert "NOT REPRODUCED (the known cause gives 8)" in outcomes[9].out
+    assert "line: the known cause accounts only for 8" in outcomes[9].out
 
 
 @pytest.mark.parametrize(("draws", "excused"), [([61, 61], True), ([63, 90], True), ([20, 30], False), ([99], False)])

@@ -4,8 +4,6 @@ import shlex
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from ..terminal.console import print_json, working
 from . import flags
 from .play import Periodic
@@ -65,4 +63,4 @@ def export(
             ("next", bundle.usage.replace("FOLDER", shlex.quote(str(output)))),
         ]
         print_rows(to, f" from {schedule} on {topology.name}: {size_of(topology)}", rows)
-    raise typer.Exit(0 if result.valid else 1)
+    raise SystemExit(0 if result.valid else 1)

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from ..terminal.console import print_json, working
 from . import flags
 
@@ -91,7 +89,7 @@ def play(
         print_json(played.to_json())
     else:
         _print(played, sound, f"{schedule} on {opened.schedule.topology.name}")
-    raise typer.Exit(0 if sound else 1)
+    raise SystemExit(0 if sound else 1)
 
 
 def _print(played: "Playback", sound: bool, subject: str) -> None:

@@ -4,8 +4,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from ..terminal.console import console, print_json, tell
 from . import flags
 
@@ -13,7 +11,7 @@ if TYPE_CHECKING:
     from ..reproductions.report import Report
 
 Name = Annotated[
-    str | None, typer.Argument(metavar="[NAME]", help="A name from --list, or vcm or orchid for all of a paper.")
+    str | None, flags.argument(metavar="[NAME]", help="A name from --list, or vcm or orchid for all of a paper.")
 ]
 
 
@@ -72,7 +70,7 @@ def reproduce(
         console().print(totals.format_map(document))
     if pictures:
         tell("--plots FOLDER would also save the plots" if plots is None else f"The plots are in {plots}")
-    raise typer.Exit(1 if document["unexplained"] else 0)
+    raise SystemExit(1 if document["unexplained"] else 0)
 
 
 def _document(reports: "dict[str, Report]", full: bool) -> dict[str, Any]:

@@ -14,7 +14,7 @@ _SIGNS = {
     "gml": rf"\A{_REMARKS}(?:\w++\s++(?:\"[^\"]*+\"|[\d.]++){_REMARKS}){{0,9}}graph\s*+\[",
     "dimacs": r"(?mi)^[ \t]*+p[ \t]++(?:edges?|col|sp|graph)[ \t]++-?\d",
     "ns2": r"(?m)^[ \t]*+\$\S++[ \t]++(?:set[ \t]++[XYZ]_|at[ \t]|set-dist)",
-    "matrixmarket": r"(?i)\A\s*+%%?MatrixMarket\b",
+    "matrixmarket": r"(?i)\A\s*+%%?MatrixMarket\b(?!.*coordinate.*+(?>\s++|%.*+)*+\d++ \d++ *+\n)",  # or just links
     "pajek": r"(?mi)^[ \t]*+\*vertices[ \t]++\d",
     "tsplib": r"(?m)^[ \t]*+(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA)_SECTION\b",
     "tossim": r'(?mi)^[ \t"]*+gain(?:[ \t,;"]++\d[-+.\de]*+){2}[ \t,;"]++[-+−\d]',
@@ -26,6 +26,8 @@ _SUFFIXES |= {".tcl": "ns2", ".ns2": "ns2", ".movements": "bonnmotion"}
 _ROOTS = {"graphml": "graphml", "gexf": "gexf", "simconf": "cooja"}
 _FOREIGN_ROOTS = {"kml": "a KML map", "gpx": "a GPX track", "osm": "OpenStreetMap data", "html": "a web page"}
 _FOREIGN_ROOTS |= {"svg": "a drawing", "mxfile": "a draw.io drawing", "cnml": "CNML", "network": "SNDlib XML"}
+_FOREIGN_ROOTS |= {"graph": "Cytoscape's XGMML"}
+_FOREIGN_SUFFIXES = {".sif": "Cytoscape's SIF", ".nnf": "Cytoscape's NNF", ".cch": "a Rocketfuel map", ".lgl": "LGL"}
 _FOREIGN = {
     "YAML": r"\A(?>\s++|#.*+)*+(?:---|- ++\w++:)|(?m:^[A-Za-z_][\w-]*+:[ \t]*+\n\s*?(?: ++[\w-]++:\s|- ))",
     "a Mermaid diagram": r"\A(?>\s++|%%.*+|```.*+)*+(?:graph|flowchart) (?:TD|TB|BT|LR|RL)\b",
@@ -60,6 +62,8 @@ def detect(source: Source) -> str:
         return _kind_of_xml(source)
     if kind is not None:
         return kind
+    if source.suffix in _FOREIGN_SUFFIXES:
+        raise source.seems(f"{_FOREIGN_SUFFIXES[source.suffix]}, which is not read")
     for what, sign in _FOREIGN.items():
         if re.search(sign, start[: 1 << 15]):
             raise source.seems(f"{what}, which is not read")

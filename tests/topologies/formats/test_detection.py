@@ -39,6 +39,11 @@ TRIANGLE = "1-2 1-3 2-3"
         ('{"a": ["b"], "b": ["a", "c"], "c": []}', "a-b b-c"),
         ('{"Nodes": [{"ID": 1}, {"ID": 2}], "Connections": [{"Source": 1, "Target": 2}]}', "1-2"),
         ('[{"id": 1, "neighbors": [2]}, {"id": 2, "neighbors": []}]', "1-2"),
+        (
+            '{"title": "t", "g": {"nodes": [{"id": 1, "x": 0, "y": 0}, {"id": 2, "x": 1, "y": 0}], "edges": [[1, 2]]}}',
+            "1-2",
+        ),
+        ("%%MatrixMarket matrix coordinate pattern symmetric\n%3 3 2\n2 1\n3 2\n", "1-2 2-3"),
         ("[[0, 1, 0], [1, 0, 1], [0, 1, 0]]", "0-1 1-2"),
         ("graph [ node [ id 0 isGroup 1 ] node [ id 1 gid 0 ] node [ id 2 ] edge [ source 1 target 2 ] ]", "1-2"),
     ],

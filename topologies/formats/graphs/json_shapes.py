@@ -31,7 +31,15 @@ def graphs_in(source: Source, document: Any) -> list[Graph]:
     if any(isinstance(graph.get(key), list) or is_keyed(graph.get(key)) for key in LINK_LISTS):
         return [graph]
     inner = [found for key in (*_WRAPPERS, "nodes") for found in graphs_in(source, graph.get(key))]
-    return inner or _map_of_neighbors(source, document)
+    return inner or _only_graph_inside(source, document) or _map_of_neighbors(source, document)
+
+
+def _only_graph_inside(source: Source, document: dict[str, Any]) -> list[Graph]:
+    holders = [value for value in document.values() if isinstance(value, dict) and "nodes" in value]
+    graphs = [value for value in holders if any(isinstance(value.get(key), list) and value[key] for key in LINK_LISTS)]
+    if len(graphs) > 1:
+        raise source.seems(f"{len(graphs)} graphs in one file", "keep one")
+    return graphs
 
 
 def _graphs_in_list(source: Source, items: list[Any]) -> list[Graph]:

@@ -114,7 +114,7 @@ def _is_node(member: dict[str, Any]) -> bool:
 
 
 def _of_one_site(source: Source, records: list[Record]) -> list[Record]:
-    sites = sorted({record.site for record in records if record.site is not None})
+    sites = sorted({record.site for record in records if record.site is not None and _is_node(record.fields)})
     if source.site is None:
         if len(sites) > 1:
             names = ", ".join(sites[:20])

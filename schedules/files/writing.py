@@ -9,7 +9,7 @@ from ...files.cells import as_cell
 from ...files.errors import InputError, log
 from ...files.output import check_writable, write_lines
 from ...topologies.formats.graphs import graphml
-from ..c_header import c_header
+from ..exports.c_header import c_header
 from ..result import Result
 from ..schedule import UNDECIDED
 

@@ -80,10 +80,8 @@ def links_by_weight(source: Source, pairs: Ints, weights: Floats) -> tuple[Ints,
         doubt_weights(source, weights[pairs[:, 0] != pairs[:, 1]])
         check_both_ways(source, pairs)
         return pairs, None
-    for (row, column), ratio in zip(
-        pairs[(weights < 0) | (weights > 1)], weights[(weights < 0) | (weights > 1)], strict=True
-    ):
-        check_ratio(source, f"row {row + 1}, column {column + 1}", ratio)
+    for at in np.flatnonzero((weights < 0) | (weights > 1)):
+        check_ratio(source, "row {}, column {}".format(*pairs[at] + 1), weights[at])
     return good_links(source, pairs, weights, symmetric=triangular)
 
 

@@ -147,16 +147,7 @@ class Survey:
 
     def _restored(self, pairs: Ints, rated: Ints, ratios: Floats, ids: Mapping[str, int]) -> tuple[Ints, Measured]:
         """What `stored_ratios` wrote, but for nodes that have gone since, and edges whose `pdr` was changed."""
-        rows = [row.split() for row in (self._stored or "").split(",") if row.strip()]
-        if any(len(row) != 3 for row in rows):
-            raise self.source.error("graph", f'{STORED} must be "SENDER RECEIVER RATIO", between commas')
-        known = {
-            (ids[unquote(a)], ids[unquote(b)]): check_ratio(
-                self.source, "graph", finite(self.source, "graph", STORED, r)
-            )
-            for a, b, r in rows
-            if unquote(a) in ids and unquote(b) in ids
-        }
+        known = self._stored_directions(ids)
         for (a, b), ratio in zip(rated.tolist(), ratios.tolist(), strict=True):
             if not math.isclose(ratio, min(known.get((a, b), 1), known.get((b, a), 1)), abs_tol=1e-5):
                 known[a, b] = known[b, a] = ratio
@@ -166,6 +157,16 @@ class Survey:
             return pairs, Measured(*ends_of(keys), means)
         links, measured = good_links(self.source, directions, means, symmetric=False)
         return np.vstack((links, pairs[~np.isin(either_way(pairs), either_way(directions))])), measured
+
+    def _stored_directions(self, ids: Mapping[str, int]) -> dict[tuple[int, int], float]:
+        source, known = self.source, {}
+        for row in filter(None, map(str.split, (self._stored or "").split(","))):
+            if len(row) != 3:
+                raise source.error("graph", f'{STORED} must be "SENDER RECEIVER RATIO", between commas')
+            sender, receiver, ratio = map(unquote, row)
+            if sender in ids and receiver in ids:
+                known[ids[sender], ids[receiver]] = check_ratio(source, "graph", finite(source, "graph", STORED, ratio))
+        return known
 
 
 def stored_ratios(topology: Topology) -> dict[str, str]:

@@ -54,10 +54,10 @@ def _graphs_in_list(source: Source, items: list[Any]) -> list[Graph]:
     if not items or not all(isinstance(item, dict) for item in items):
         return []
     nodes = [item for item in items if ends_in(flattened(item)) is None]
-    if not nodes or (len(nodes) < len(items) and ends_in(flattened(items[0])) and "data" not in items[0]):
-        return [{"links": items}]
-    if len(nodes) < len(items):  # Cytoscape's flat list
+    if 0 < len(nodes) < len(items) and "data" in items[0]:  # Cytoscape's flat list
         return [{"nodes": nodes, "links": [item for item in items if ends_in(flattened(item))]}]
+    if ends_in(flattened(items[0])):
+        return [{"links": items}]
     key, _ = roles_of(tuple(items[0])).get("neighbors", (None, ""))
     if source.range is None and key is not None and isinstance(items[0][key], list):
         return [_from_neighbors(source, items, [item.get(key, []) for item in items])]

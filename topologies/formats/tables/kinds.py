@@ -64,9 +64,8 @@ def _refuse_counted_rows(source: Source, table: Table) -> None:
     line, widths = table.sample_lines[0], {len(cells) for cells in rows[1:] or rows}
     one_count = len(first) == 1 and first[0] not in "01" and 1 not in widths
     if (one_count or (len(first) == 3 and first[0] == first[1] and widths == {2})) and all(map(str.isdigit, first)):
-        raise source.error(
-            line, f"{quoted(' '.join(first))} looks like a count of nodes or rows; start the line with #"
-        )
+        text = quoted(" ".join(first))
+        raise source.error(line, f"{text} looks like a count of nodes or rows; start the line with #")
     if len(first) > 2 and first == ["", *map(str, range(len(first) - 1))]:
         raise source.error(line, "the columns have numbers for names; name them, as in ,source,target or ,x,y")
     counts = re.match(r"\s*+([0-9]{1,9})[ \t]++([0-9]{1,9})\s++0[ \t]++\d++[ \t]++\d", source.text)

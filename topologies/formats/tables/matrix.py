@@ -119,16 +119,13 @@ def _doubt_values(source: Source, size: int, values: Floats, marks: set[str]) ->
         source.warn(f"took {quoted(minus_one)} to mean that there is no link")
     if size > 2 and len(values) == size * (size - 1) and values.min() < values.max() > 0:
         largest = f"{values.max():.0f}"
-        hint = (
-            f"if {largest} means no link, write 0 for it" if re.fullmatch("99+|1000+|65535|2147483647", largest) else ""
-        )
-        source.warn(
-            "no value off the diagonal is 0, so every pair is linked; "
-            + (
-                hint
-                or ("for delivery ratios, give --min-pdr" if values.max() <= 1 else "distances are not read as such")
-            )
-        )
+        if re.fullmatch("99+|1000+|65535|2147483647", largest):
+            advice = f"if {largest} means no link, write 0 for it"
+        elif values.max() <= 1:
+            advice = "for delivery ratios, give --min-pdr"
+        else:
+            advice = "if these are distances, write 0 for those out of range"
+        source.warn(f"no value off the diagonal is 0, so every pair is linked; {advice}")
 
 
 def _labels_of(table: Table) -> Labels:

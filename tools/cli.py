@@ -1,16 +1,15 @@
 """The `slotweave` command: its table of subcommands, and how failures become exit statuses."""
 
 import errno
+import io
 import logging
 import sys
 from importlib import import_module
-from typing import Annotated
 
-import typer
+import click
 
-from ..files.errors import InputError, in_command_words
-from .commands.flags.groups import spread
-from .commands.flags.help import GroupedHelp
+from ..files.errors import InputError, in_command_words, unknown
+from .commands.flags.command import Command
 from .terminal.console import WarningPrinter, tell, visible
 from .terminal.outlets import guard_outlets, lost_output
 from .terminal.signals import cursor_guarded
@@ -24,17 +23,21 @@ COMMANDS = (
 EXTRAS = {"matplotlib": "plot", "distributed": "cluster", "dask": "cluster"}
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
+class _Commands(click.Group):
+    """Only the command that is asked for is imported."""
 
-        print(f"slotweave {version('slotweave')}")
-        raise typer.Exit
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> Command:
+        if cmd_name not in COMMANDS:
+            raise unknown("command", cmd_name, COMMANDS)
+        return Command(getattr(import_module(f".commands.{cmd_name}", __package__), cmd_name))
 
 
-def slotweave(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
-) -> None:
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="slotweave", message="%(prog)s %(version)s", help="Print the version.")
+def slotweave() -> None:
     """Emulate distributed TDMA slot scheduling, and check the schedule.
 
     \b
@@ -43,16 +46,6 @@ def slotweave(
       slotweave run motes.csv --range 8.5 --protocol dband --output slots.csv
       slotweave verify motes.csv slots.csv --range 8.5 --rule pseudo
     """
-
-
-def application(asked: str | None = None) -> typer.Typer:
-    """With only the command that is `asked` for, if there is such a one: each takes time to set up."""
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})(slotweave)
-    for name in [asked] if asked in COMMANDS else COMMANDS:
-        command = getattr(import_module(f".commands.{name}", __package__), name)
-        app.command(name, cls=GroupedHelp)(spread(command))
-    return app
 
 
 def main() -> None:
@@ -69,11 +62,15 @@ def main() -> None:
 def _status() -> str | int | None:
     try:
         with cursor_guarded(), in_command_words():
-            application(*sys.argv[1:2])(prog_name="slotweave")
+            slotweave(prog_name="slotweave", standalone_mode=False)
     except SystemExit as ending:
         return ending.code
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, click.Abort):
         return 130
+    except click.ClickException as error:
+        error.show(text := io.StringIO())
+        tell(text.getvalue().rstrip())
+        return 2
     except MemoryError:
         tell("error: this machine ran out of memory")
         return 1

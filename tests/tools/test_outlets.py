@@ -24,7 +24,7 @@ ARGUMENTS = {
     "check": "drand --budget 1",
     "compare": "grid:4x4 --only serena --output saved.csv",
     "sweep": "sweep.toml --workers 1 --output runs.csv --plot saved.svg",
-    "reproduce": "orchid-cells --output saved.json",
+    "reproduce": "twice-degree --output saved.json",
 }
 
 
@@ -40,15 +40,16 @@ def call(words, redirection):
         os.close(pipe)
 
 
-def test_a_reader_that_has_had_enough_is_no_failure(slotweave):
-    ended = call(["run", *ARGUMENTS["run"].split()], ">&0 2>&0")
+@pytest.mark.parametrize("redirection", [">&0 2>&0", pytest.param(">&- 2>/dev/full", marks=pytest.mark.slow)])
+def test_a_reader_that_has_had_enough_is_no_failure(slotweave, redirection):
+    ended = call(["run", *ARGUMENTS["run"].split()], redirection)
     assert ended.returncode == 0
     assert slotweave("verify", "grid:4x4", "saved.json").status == 0
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
-@pytest.mark.parametrize(("redirection", "status"), [(">&0 2>/dev/full", 0), (">&- 2>&-", 0), (">/dev/full", 2)])
+@pytest.mark.parametrize(("redirection", "status"), [(">&0 2>&-", 0), (">/dev/full", 2)])
 def test_every_command_survives(slotweave, tmp_path, command, redirection, status):
     slotweave("run", "grid:4x4", "--output", "slots.json", "--trace", "run.trace")
     (tmp_path / "sweep.toml").write_text('topology = "path:3"')

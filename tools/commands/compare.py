@@ -5,8 +5,6 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from ...files.output import check_writable
 from ..terminal.console import print_json, tell, visible
 from . import flags
@@ -78,4 +76,4 @@ def compare(
     faulty = [(rule, row) for rule, row in comparison.rows if row["status"] != "valid"]
     for rule, row in faulty:
         tell(visible(f"{row['name']} ({rule}): {row.get('error', row['status'])}"))
-    raise typer.Exit(1 if faulty else 0)
+    raise SystemExit(1 if faulty else 0)

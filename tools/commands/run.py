@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from ..terminal.console import print_json, tell
 from ..terminal.streams import STDERR, STDOUT, diverted
 from . import flags, watch_flags
@@ -127,11 +125,11 @@ def run(
                 print_summary(result)
     except (AgentError, ShardError) as error:
         tell(f"error: {error}\n{again}")
-        raise typer.Exit(1) from None
+        raise SystemExit(1) from None
     if not (result.complete and result.valid):
         sys.stdout.flush()
         tell(again)
-        raise typer.Exit(1)
+        raise SystemExit(1)
 
 
 def _check_protocol(protocol: str, options: "Options", output: Path | None) -> list[str]:

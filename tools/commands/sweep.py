@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from ...files.errors import InputError
 from ...files.output import check_writable
 from ..terminal.console import print_json, tell, visible, working
@@ -22,7 +20,7 @@ if TYPE_CHECKING:
     from ..experiments.sweep_files import Sweep
     from ..experiments.sweeping import Crew
 
-File = Annotated[Path, typer.Argument(metavar="FILE.toml", help="The topologies, options and seeds to combine.")]
+File = Annotated[Path, flags.argument(metavar="FILE.toml", help="The topologies, options and seeds to combine.")]
 Retry = Annotated[bool, option("--retry", None, "Repeat the runs that are recorded as failed.", "Runs")]
 Check = Annotated[bool, option("--check", None, "Only check the file, and count the runs that are left.", "Runs")]
 Output = Annotated[
@@ -126,7 +124,7 @@ def _run(crew: "Crew", described: "Sweep", results: "ResultsFile", retry: bool) 
         tell(f"error: {error}" if isinstance(error, ShardError) else "interrupted")
         if results.rows:
             tell(f"{visible(results.path)} keeps the runs that ended; the same command goes on from there")
-        raise typer.Exit(1 if isinstance(error, ShardError) else 130) from None
+        raise SystemExit(1 if isinstance(error, ShardError) else 130) from None
 
 
 def _report_run(run: "Run", row: "Row") -> None:
@@ -166,4 +164,4 @@ def _report(
         print(
             f"{count(statuses.total(), 'run')}: {tally}" + "; --retry repeats the failed ones" * ("failed" in statuses)
         )
-    raise typer.Exit(0 if set(statuses) == {"valid"} else 1)
+    raise SystemExit(0 if set(statuses) == {"valid"} else 1)

@@ -1,25 +1,28 @@
-"""Flags that belong together are stated once, as a frozen dataclass, and `--help` shows them under one heading.
+"""Flags, and groups of them.
 
-A command takes a whole group by annotating one parameter with its class. It is then called with an instance.
+A command is a function whose parameters are annotated with an `option` or an `argument`. Flags that belong together
+are stated once, as a frozen dataclass; a command takes them all by annotating one parameter with that class.
 """
 
-import inspect
-from collections.abc import Callable, Iterator
-from copy import copy
 from dataclasses import dataclass, fields
-from functools import wraps
-from typing import Annotated, Any, ClassVar, get_args, get_origin
-
-import typer
+from typing import Any, ClassVar, NamedTuple
 
 
-def option(name: str, metavar: str | None, text: str, heading: str | None = None) -> Any:
-    """A flag. One that belongs to no group may still be shown under a group's `heading`."""
-    return typer.Option(name, metavar=metavar, help=text, show_default=False, rich_help_panel=heading)
+class Flag(NamedTuple):
+    spelling: str | None
+    """None for an argument."""
+    metavar: str | None
+    text: str
+    heading: str
 
 
-def argument(metavar: str, help: str) -> Any:
-    return typer.Argument(metavar=metavar, help=help)
+def option(spelling: str, metavar: str | None, text: str, heading: str = "Options") -> Flag:
+    """One that belongs to no group may still be shown under a group's `heading`."""
+    return Flag(spelling, metavar, text, heading)
+
+
+def argument(metavar: str, help: str) -> Flag:
+    return Flag(None, metavar, help, "Arguments")
 
 
 @dataclass(frozen=True)
@@ -31,8 +34,9 @@ class Group:
     @property
     def given(self) -> dict[str, Any]:
         """The flags that the user gave, by the name of their Python keyword."""
-        values = {field.name: (getattr(self, field.name), field.default) for field in fields(self)}
-        return {name: value for name, (value, default) in values.items() if value is not default and value != []}
+        return {
+            field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not field.default
+        }
 
 
 class Without:
@@ -40,34 +44,3 @@ class Without:
 
     def __init__(self, *names: str) -> None:
         self.names = names
-
-
-def spread(command: Callable[..., None]) -> Callable[..., None]:
-    """The command as typer wants it, with one parameter for each flag."""
-    flat: list[inspect.Parameter] = []
-    groups: dict[str, tuple[type[Group], list[str]]] = {}
-    for parameter in inspect.signature(command).parameters.values():
-        kind, *notes = get_args(hint) if get_origin(hint := parameter.annotation) is Annotated else (hint,)
-        if isinstance(kind, type) and issubclass(kind, Group):
-            members = list(_members(kind, [name for note in notes for name in note.names]))
-            groups[parameter.name] = kind, [member.name for member in members]
-            flat += members
-        else:
-            flat.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
-
-    @wraps(command)
-    def gather(**values: Any) -> None:
-        whole = {key: kind(**{name: values.pop(name) for name in names}) for key, (kind, names) in groups.items()}
-        command(**values, **whole)
-
-    gather.__dict__["__signature__"] = inspect.Signature(flat)
-    gather.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    return gather
-
-
-def _members(group: type[Group], left_out: list[str]) -> Iterator[inspect.Parameter]:
-    for member in inspect.signature(group).parameters.values():
-        if member.name not in left_out:
-            kind, flag = map(copy, get_args(member.annotation))
-            flag.rich_help_panel = group.heading
-            yield member.replace(kind=member.KEYWORD_ONLY, annotation=Annotated[kind, flag])

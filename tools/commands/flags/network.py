@@ -3,17 +3,15 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from ...terminal.console import working
-from .groups import Group, option
+from .groups import Group, argument, option
 
 if TYPE_CHECKING:
     from ....topologies import Topology
 
 Source = Annotated[
     str,
-    typer.Argument(
+    argument(
         metavar="TOPOLOGY",
         help="A file, - for standard input, or a generator: grid:20x20, disk:30, random:500,degree=10, "
         "gnp:200,p=0.05, path:N, ring:N, star:N, tree:N, reduction:HOPS:TOPOLOGY.",

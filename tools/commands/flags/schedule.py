@@ -4,12 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from .groups import Group, option
+from .groups import Group, argument, option
 
 ScheduleFile = Annotated[
-    Path, typer.Argument(metavar="SCHEDULE", help="A result of run or plan, or any table of node and slot.")
+    Path, argument(metavar="SCHEDULE", help="A result of run or plan, or any table of node and slot.")
 ]
 Hops = Annotated[int | None, option("--hops", "H", "Nodes within this many links must differ (default 2).", "Rule")]
 Rho = Annotated[

@@ -138,7 +138,7 @@ def test_each_message_is_an_arrow_in_its_own_color_that_points_at_its_receiver(s
         for column, segment in enumerate(line)
         if segment.text in ARROWS
     ]
-    assert len(heads) == len(messages) > 5
+    assert len(heads) >= len(messages) > 5
     for sent in messages:
         (x, y), (to_x, to_y) = cells[sent.sender], cells[sent.receivers[0]]
         angle = np.degrees(np.arctan2(2 * (y - to_y), to_x - x))

@@ -15,7 +15,7 @@ class Canvas:
     def __init__(self, viewport: Viewport) -> None:
         self.viewport, self.columns, self.rows = viewport, viewport.columns, viewport.rows
         gap, reach, is_grid = viewport.plane.spacing
-        tile, radius, at = gap * viewport.scale, max(reach * viewport.scale, 0.9), viewport.at
+        tile, radius, at = gap * viewport.scale, max(reach * viewport.scale, 1.2), viewport.at
         x, y = np.clip(at + 1e-6, 0, viewport.size - 1).astype(np.int64).T
         self.spots: Ints = y * self.columns + x
         """Each node's pixel, counted row by row."""
@@ -32,7 +32,8 @@ class Canvas:
         nearest = KDTree(at[shown]).query(centers, **{"distance_upper_bound": radius} | reached)[1]
         self.owners = np.append(shown, NOBODY)[nearest]
         rim = viewport.pixels(viewport.plane.corner + viewport.plane.span * np.array([[0, 1], [1, 0]]))
-        self.owners[((centers < rim[0] - max(tile, 1)) | (centers > rim[1] + max(tile, 1))).any(axis=1)] = NOBODY
+        first, last = np.floor(rim[0]) - int(tile), np.floor(rim[1]) + 1 + int(tile)
+        self.owners[((centers < first) | (centers > last)).any(axis=1)] = NOBODY
         self.owners[taken] = shown
 
     def line(self, a: int, b: int) -> Ints:

@@ -17,7 +17,7 @@ from .viewport import Viewport
 
 MOST_OVERHEARD = 1000
 """With more nodes than this on screen, their messages are not fetched."""
-_MOST_NAMED = 40
+_FEW, _MOST_NAMED = 8, 40
 _MOST_RECALLED = 200
 
 
@@ -36,7 +36,7 @@ class Closeup:
         whole = {name: wrapped(named(name, look.styled(value), look), self._width, NAME_WIDTH) for name, value in facts}
         extra = {}
         for name in sorted(whole, key=lambda name: (name != "waits for", name == "rivals")):
-            extra[name] = max(min(len(whole[name]) - 1, spare, 3), 0)
+            extra[name] = max(min(len(whole[name]) - 1, spare, 3 if height > 10 else 1), 0)
             spare -= extra[name]
         for name, parts in whole.items():
             rows += [*parts[: extra[name]], Text(" ").join(_unindented(parts[extra[name] :]))]
@@ -87,8 +87,8 @@ class Closeup:
                 "parent",
                 ("none: a root" if node not in moment.absent else "none") if up == ROOT else self._labels[up],
             )
-        yield "neighbors", self._names(moment.topology.neighbors(node).tolist())
-        yield "rivals", self._names(rivals)
+        yield "neighbors", self._counted(moment.topology.neighbors(node).tolist())
+        yield "rivals", self._counted(rivals)
         if clashes := [conflict for pair, conflict in moment.conflicts.items() if node in pair]:
             other = self._labels[clashes[0].a + clashes[0].b - node]
             yield (
@@ -107,6 +107,9 @@ class Closeup:
 
     def _waits(self, waits: Waits) -> str:
         return "; ".join(what + f" from {self._names(owing)}" * bool(owing) for what, owing in waits)
+
+    def _counted(self, nodes: Sequence[int]) -> str:
+        return f"({len(nodes):,}) " * (len(nodes) > _FEW) + self._names(nodes)
 
     def _names(self, nodes: Sequence[int]) -> str:
         names = [self._labels[node] if 0 <= node < len(self._labels) else f"id {node}" for node in nodes[:_MOST_NAMED]]

@@ -16,9 +16,12 @@ from .tints import ALARM, DARK, DIM, FULL, LEVELS, Tints, color_of, text_on
 
 _NAMED, _SELECTED, _RIVAL = Mark("node:slot", "", ""), Mark("selected", "[ ]", "[ ]"), Mark("rival", "( )", "( )")
 _TREE = Mark("tree", "⠤⠤", "--")
-_INK_SHARE = 0.55
-"""Lines of one sort are left out where they would cross more of the map's cells than this."""
+_UNLINKED = Mark("too many links to draw", "", "")
+_INK_SHARE, _DOTTED_SHARE = 0.55, 1.3
+"""Solid and dotted lines are left out where they would cross more of the map's cells than this."""
 _MOST_HOPS = 3000
+_HEAD_PITCH = 7
+"""A long link has an arrowhead every so many cells."""
 _MOST_CAPTIONS = 8
 """With more senders than this, each type of message is named once."""
 _UNDECIDED = DIM - 4
@@ -81,6 +84,10 @@ class Diagram:
         is_dotted = parent is not None or not look.colors
         if self._has_room(links):
             self._strokes(links, look.faint, sparse=is_dotted)
+        elif self._has_room(links, _DOTTED_SHARE):
+            self._strokes(links, look.faint, sparse=True)
+        else:
+            self._seen[_UNLINKED] = None
         self._strokes([link for link in links if not set(link).isdisjoint(focus)], look.muted, sparse=is_dotted)
         self._strokes(tree, look.muted)
         self._seen |= {_TREE: None} if tree else {}
@@ -92,13 +99,15 @@ class Diagram:
     def _messages(self, hops: list[Hop], focus: Collection[int]) -> None:
         """Where messages cross, each colors the half that it heads for. Without color, each has a letter."""
         look, ways = self._look, {(hop.sender, hop.receiver): hop.kind for hop in hops}
-        has_room = self._has_room({(min(way), max(way)) for way in ways})
+        links = {(min(way), max(way)) for way in ways}
+        is_solid, is_dotted = self._has_room(links), self._has_room(links, _DOTTED_SHARE)
         for (a, b), kind in ways.items():
-            if has_room or a in focus or b in focus:
+            if (is_near := a in focus or b in focus) or is_dotted:
                 path = self._arrangement.path(a, b)
-                self._stroke(a, b, path[len(path) // 2 * ((b, a) in ways) :], look.kind(kind))
+                half = path[len(path) // 2 * ((b, a) in ways) :]
+                self._stroke(a, b, half, look.kind(kind), sparse=not (is_solid or is_near))
         for hop in sorted(hops, key=lambda hop: hop.mishap is None):
-            self._arrowhead(hop)
+            self._arrowhead(hop, is_solid)
         is_crowded = len({(hop.sender, hop.kind) for hop in hops}) > _MOST_CAPTIONS
         captioned = set()
         for hop in sorted(hops, key=lambda hop: -len(self._arrangement.path(hop.sender, hop.receiver))):
@@ -107,7 +116,7 @@ class Diagram:
             elif not look.colors and (free := self._free(hop)):
                 self._write(free[-1], [(look.kind_sign(hop.kind), Style())])
 
-    def _arrowhead(self, hop: Hop) -> None:
+    def _arrowhead(self, hop: Hop, is_roomy: bool) -> None:
         """In the last free cell before the receiver, or if that is off the map, in the first after the sender."""
         look, turns = self._look, self._arrangement.heading(hop.sender, hop.receiver)
         free = self._free(hop)[:: -1 if hop.receiver in self._arrangement.cells else 1]
@@ -117,7 +126,8 @@ class Diagram:
         elif free:
             heads = "→↗↑↖←↙↓↘" if look.unicode else ">^<v"
             head = heads[round(turns * len(heads)) % len(heads)]
-            self._write(free[0], [(head, look.kind(hop.kind) + Style(bold=True))])
+            for cell in free[: len(free) // 2 if is_roomy else 0 : _HEAD_PITCH] or free[:1]:
+                self._write(cell, [(head, look.kind(hop.kind) + look.bright)])
 
     def _caption(self, hop: Hop) -> bool:
         """Write its type across the link if that covers little."""
@@ -135,8 +145,8 @@ class Diagram:
     def _free(self, hop: Hop) -> list[Cell]:
         return [cell for cell, _, _ in self._arrangement.path(hop.sender, hop.receiver) if cell not in self._written]
 
-    def _has_room(self, links: Collection[tuple[int, int]]) -> bool:
-        room = _INK_SHARE * self._columns * self._rows
+    def _has_room(self, links: Collection[tuple[int, int]], share: float = _INK_SHARE) -> bool:
+        room = share * self._columns * self._rows
         return len(links) < room and sum(len(self._arrangement.path(*link)) for link in links) <= room
 
     def _strokes(self, links: Iterable[tuple[int, int]], style: Style, *, sparse: bool = False) -> None:

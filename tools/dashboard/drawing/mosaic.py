@@ -29,7 +29,7 @@ def paint(
     absent, clashing = (np.searchsorted(nodes, marks[mark]) for mark in (OFF, CONFLICT))
     if canvas.binned:
         inks, top = tints.pooled(nodes, canvas.spots, np.bincount(absent, minlength=len(nodes)) > 0)
-        scale = None if tints.meaning.startswith("shard") else (f"mean {tints.meaning}", top)
+        scale = None if tints.meaning == "shard" or tints.slot is not None else (f"mean {tints.meaning}", top)
     else:
         inks, scale = tints.inks(nodes), (tints.meaning, tints.top) if tints.is_scale else None
     inks[absent], inks[clashing] = DARK, ALARM

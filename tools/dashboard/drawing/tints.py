@@ -30,8 +30,10 @@ class Tints(NamedTuple):
     meaning: str
     is_scale: bool
     """Whether the values are amounts, rather than names."""
-    lit: np.ndarray | None = None
-    """While a slot is highlighted, the nodes that send in it."""
+    slot: int | None
+    """The one that is highlighted."""
+    lit: np.ndarray | None
+    """The nodes that send in it."""
 
     @classmethod
     def of(cls, scene: Scene, snapshot: Snapshot, view: View) -> "Tints":
@@ -42,14 +44,16 @@ class Tints(NamedTuple):
             for node, taken in cells.items():
                 lit[node] = any(slot == view.slot for slot, _ in taken)
         if view.coloring == "round":
-            return cls(decided_in, "round of decision", True, lit)
+            return cls(decided_in, "round of decision", True, view.slot, lit)
         if view.coloring == "traffic":
             round, sent = scene.sent_by or (snapshot.moment.round, unknown)
-            return cls(sent, "messages sent" + f" by round {round:,}" * (round != snapshot.moment.round), True, lit)
+            return cls(
+                sent, "messages sent" + f" by round {round:,}" * (round != snapshot.moment.round), True, view.slot, lit
+            )
         if view.coloring == "shard":
             shards = np.zeros_like(colors) if len(snapshot.moment.record.shards) < 2 else scene.shard_of
-            return cls(unknown if shards is None else shards, "shard" + " (not known)" * (shards is None), False, lit)
-        return cls(colors, "first slot" if cells else "slot", False, lit)
+            return cls(unknown if shards is None else shards, "shard", False, view.slot, lit)
+        return cls(colors, "first slot" if cells else "slot", False, view.slot, lit)
 
     def inks(self, nodes: Ints) -> Ints:
         values = self.values[nodes].astype(np.int64)
@@ -64,7 +68,8 @@ class Tints(NamedTuple):
     def pooled(self, nodes: Ints, spots: Ints, idle: np.ndarray) -> tuple[Ints, int]:
         """Each node gets its pixel's ink: the mean there on a scale, brightening as the nodes get values.
 
-        Returns the top of that scale too. `idle` nodes will never have a value.
+        Under a highlight it brightens with the senders in that slot. Returns the top of the scale too.
+        `idle` nodes will never have a value.
         """
         values = self.values[nodes]
         known, crowd = values >= 0, np.maximum(np.bincount(spots), 1)
@@ -76,7 +81,8 @@ class Tints(NamedTuple):
             hues[spots] = values
         level = (np.bincount(spots, known | idle) / crowd * FULL).astype(np.int64)
         if self.lit is not None:
-            level = np.where(np.bincount(spots, self.lit[nodes]) > 0, FULL, 0)
+            counted = np.bincount(spots, self.lit[nodes])
+            hues[:], level = self.slot, np.ceil(counted / max(counted.max(), 1) * FULL).astype(np.int64)
         return np.where(counted > 0, hues * LEVELS + level, DIM)[spots], top
 
 
@@ -117,5 +123,5 @@ def letter_of(ink: int) -> str:
 
 def scale_key(meaning: str, top: int, look: Look) -> Text:
     inks = [(_RAMP + step) * LEVELS + FULL for step in np.linspace(0, _STEPS - 1, 8).round().astype(int).tolist()]
-    swatches = [("█", Style(color=color_of(ink, look))) for ink in inks] if look.paints else ["(0..9)"]
+    swatches = [("▄", Style(color=color_of(ink, look))) for ink in inks] if look.paints else ["(0..9)"]
     return Text.assemble((f"{meaning} 0 ", look.muted), *swatches, (f" {top:,}", look.muted))

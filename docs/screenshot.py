@@ -14,7 +14,7 @@ sys.path.append(str(DOCS.with_name("tests")))
 
 from pseudo_terminal import Terminal  # noqa: E402
 
-COMMAND = ("run", "random:14,degree=4", "--protocol", "dband", "--paused")
+COMMAND = ("run", "random:16,degree=4", "--seed", "3", "--protocol", "dband", "--paused")
 SIZE = 104, 28
 ROUND_SECONDS, LAST_SECONDS = 1.1, 3
 

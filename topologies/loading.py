@@ -44,7 +44,8 @@ def as_topology(network: Any, seed: int = 0, *, remembered: Mapping[str, Any] | 
     `remembered` keywords, from a saved result, count where none is given and they can apply.
     """
     check_seed(seed)
-    given, build = _checked(given), _builder(network, seed)
+    given = _checked(given)
+    build = _builder(network, seed, range_is_given="range" in given)
     reading = _checked({name: value for name, value in (remembered or {}).items() if name in READING}) | given
     while True:
         try:
@@ -58,7 +59,7 @@ def as_topology(network: Any, seed: int = 0, *, remembered: Mapping[str, Any] | 
             return replace(topology, reading={**topology.reading, **reading}) if reading else topology
 
 
-def _builder(network: Any, seed: int) -> Callable[[dict[str, Any]], Topology]:
+def _builder(network: Any, seed: int, *, range_is_given: bool) -> Callable[[dict[str, Any]], Topology]:
     """What makes the network from reading keywords. It may be tried again, though standard input is read once."""
     if isinstance(network, str) and is_generator(network):
         return partial(_generated, network, seed)
@@ -68,7 +69,7 @@ def _builder(network: Any, seed: int) -> Callable[[dict[str, Any]], Topology]:
 
         from .reading import reader_of
 
-        return reader_of(os.fspath(network))
+        return reader_of(os.fspath(network), range_is_given=range_is_given)
     if isinstance(network, Topology):
         return partial(_as_it_is, network)
     if hasattr(network, "edges") and hasattr(network, "nodes"):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -54,22 +55,39 @@ _ALIASES = {"edgelist": "links", "edges": "links", "adjacency": "matrix", "col":
 _ALIASES |= {"adjlist": "neighbors", "mtx": "matrixmarket", "net": "pajek", "tsp": "tsplib"}
 
 
-def reader_of(path: str) -> Callable[[dict[str, Any]], Topology]:
+def reader_of(path: str, *, range_is_given: bool) -> Callable[[dict[str, Any]], Topology]:
     """What reads the file under given keywords, as often as asked."""
     file = TextFile.read(path)
     if not file.text or file.text.isspace():
         raise InputError(f"{file.name} is empty")
-    return lambda reading: _read(file, **reading)
+    return lambda reading: _read(file, range_is_given, **reading)
 
 
-def _read(file: TextFile, format: str | None = None, **flags: Any) -> Topology:
+def _read(file: TextFile, range_is_given: bool, format: str | None = None, **flags: Any) -> Topology:
     source = Source(file.name, file.text, format=None if format is None else _named(format), **flags)
     with rare_collections():
-        reader = READERS[source.format or detect(source)]
+        kind = source.format or detect(source)
+        reader, by_range = READERS[kind], _is_chosen_by_range(source, kind)
+        if by_range and not range_is_given:
+            raise inapplicable("range", f"{file.name}, which may list links")
         for flag in flags:
             if flag not in reader.flags:
                 raise inapplicable(flag, f"{file.name}, which is {reader.noun}")
-        return import_module(f".formats.{reader.module}", __package__).read(source)
+        topology = import_module(f".formats.{reader.module}", __package__).read(source)
+    return replace(topology, reading={"format": kind}) if by_range else topology
+
+
+def _is_chosen_by_range(source: Source, kind: str) -> bool:
+    """Whether bare rows would be links without the range.
+
+    A saved result then remembers the format, since its range alone must not turn another file's links into positions.
+    """
+    if source.format or source.range is None or kind != "positions" or source.table.columns:
+        return False
+    try:
+        return detect(replace(source, range=None)) != kind
+    except InputError:
+        return False
 
 
 def _named(format: str) -> str:

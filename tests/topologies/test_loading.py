@@ -67,3 +67,10 @@ def test_a_small_network_is_read_with_only_what_it_needs(tmp_path):
     command = [sys.executable, "-c", probe + "; import sys; print(*sys.modules)"]
     loaded = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout.split()
     assert {"scipy", "networkx", "openpyxl", "defusedxml", "slotweave.topologies.formats.graphs.dot"}.isdisjoint(loaded)
+
+
+def test_a_remembered_range_turns_no_links_into_positions(read):
+    placed = read("0 0\n0 1\n5 5\n", range=1)
+    assert as_topology("net", remembered=placed.reading).positions.tolist() == placed.positions.tolist()
+    read("1 2\n2 3\n")
+    assert as_topology("net", remembered={"range": 1}).labels == ["1", "2", "3"]

@@ -70,3 +70,14 @@ class Codec:
         for name, value in zip(self._dataclasses[cls], values, strict=True):
             object.__setattr__(message, name, value)
         return message
+
+
+class Decoded(dict[bytes, Any]):
+    """Messages by their bytes, so that those who unpack the same frame share one, as those of a broadcast do."""
+
+    def __init__(self, codec: Codec) -> None:
+        self._decode = codec.decode
+
+    def __missing__(self, payload: bytes) -> Any:
+        message = self[payload] = self._decode((payload,))[0]
+        return message

@@ -5,7 +5,8 @@
    first, so a gap in the numbers hides nothing meant for the receiver. It takes what is ahead of its last number, and
    needs no buffer: a late or repeated frame simply brings no news.
 3. A frame also has one *word* for each neighbor: the last number taken from it, and a bit that *polls* it if it owes.
-4. A frame is due when a new piece fits, a poll has waited long enough, or owed pieces have gone unconfirmed.
+4. A frame is due when a new piece fits, a poll has waited long enough, or owed pieces have gone unconfirmed: for
+   too long, or in a frame of the one who owes them.
 5. Numbers wrap. So a neighbor that has fallen a quarter of the way around owes every new piece, whoever it is for.
 6. A neighbor that confirms nothing for too many tries is no longer polled. So a dead link ends in silence.
 7. On a link that comes up later, each end starts at a *greeting*, an empty piece that is addressed to it.
@@ -36,7 +37,8 @@ class Message(NamedTuple):
     kind: int
 
 
-class Tuning(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Tuning:
     """What differs between a radio and a faulty link. Times are in rounds."""
 
     room: int
@@ -76,6 +78,8 @@ class LinkLayer:
         """The neighbors whose polls are still to be answered."""
         self.polled: set[int] = set()
         """The neighbors that owe a piece and are not given up on."""
+        self.unreachable: set[int] = set()
+        """Those that are."""
         self._taken = dict.fromkeys(neighbors, 0)
         self._partial: dict[int, list[bytes]] = {}
         self._confirmed = dict(self._taken)
@@ -86,7 +90,9 @@ class LinkLayer:
         """The bytes of the first queued message that are already in pieces."""
         self._log: list[_Entry] = []
         self._used = self._newest = self._aired = 0
-        self._sent_at = self._next_try = self._resend_at = self._answer_at = 0
+        self._next_try = self._resend_at = self._answer_at = 0
+        self._answered_by = 0
+        """A neighbor that is heard from this time on, and still owes, has missed the last frame."""
 
     @property
     def has_room(self) -> bool:
@@ -96,23 +102,25 @@ class LinkLayer:
     def send(self, message: Message) -> None:
         self._queue.append(message)
 
-    def receive(self, frames: Iterable[tuple[int, LinkFrame]], now: int) -> list[tuple[int, bytes]]:
+    def receive(self, frames: Sequence[tuple[int, LinkFrame]], now: int) -> list[tuple[int, bytes]]:
         """Take each sender's frame. Returns the payloads that are now whole and next in order, with their senders."""
-        node, taken, ready, confirmations = self.node, self._taken, [], False
+        node, taken, confirmed, askers = self.node, self._taken, self._confirmed, self.askers
+        ready, has_news = [], False
+        if not askers:
+            self._answer_at = now + self.tuning.answer_after
         for sender, (words, pieces) in frames:
-            if sender not in taken or (word := words.get(node)) is None:
-                continue
-            confirmations |= self._confirm(sender, word >> 1)
-            if sender in self.polled and now - self._sent_at >= self.tuning.round_trip and self._owes(sender):
-                self._resend_at = now
-            if word & 1:
-                if not self.askers:
-                    self._answer_at = now + self.tuning.answer_after
-                self.askers.add(sender)
-            if pieces and pieces[-1][0] != taken[sender]:
-                self._take(sender, pieces, ready)
-        if confirmations:
+            if sender in taken and node in words:
+                word = words[node]
+                if word >> 1 != confirmed.get(sender) and self._confirm(sender, word >> 1):
+                    has_news = True
+                if word & 1:
+                    askers.add(sender)
+                if pieces and pieces[-1][0] != taken[sender]:
+                    self._take(sender, pieces, ready)
+        if has_news:
             self._settle()
+        if self.polled and self._answered_by <= now < self._resend_at and not self.polled.isdisjoint(dict(frames)):
+            self._resend_at = now
         return ready
 
     def due(self) -> int | None:
@@ -144,7 +152,7 @@ class LinkLayer:
             owing = self._debtors(message.addressee)
             self._log.append(_Entry(number, piece, owing, message if message.payload and not more else None))
             self._used += PIECE_HEADER + size
-            self.polled |= owing.difference(self.unreachable()) if self._tried else owing
+            self.polled |= owing - self.unreachable
 
     def news(self) -> list[Message] | None:
         """The messages whose last piece goes out for the first time in this frame. None if no piece is new."""
@@ -158,22 +166,21 @@ class LinkLayer:
 
     def sent(self, now: int) -> None:
         self.askers.clear()
-        self._aired, self._sent_at, self._resend_at = self._newest, now, now + self.tuning.resend_after
-        stale = bool(self._log) and not self._log[-1].owing
+        self._aired = self._newest
+        self._answered_by, self._resend_at = now + self.tuning.round_trip, now + self.tuning.resend_after
         if self.polled and now >= self._next_try:
-            self._next_try, tried = self._resend_at, self._tried
+            self._next_try, tried, most = self._resend_at, self._tried, self.tuning.tries
             for node in self.polled:
                 tried[node] = tries = tried.get(node, 0) + 1
-                stale |= tries >= self.tuning.tries
-        if stale:
+                if tries >= most:
+                    self.unreachable.add(node)
+        if self.unreachable or (self._log and not self._log[-1].owing):
             self._settle()
-
-    def unreachable(self) -> list[int]:
-        return [node for node, tries in self._tried.items() if tries >= self.tuning.tries]
 
     def resume(self) -> None:
         """Try every neighbor afresh."""
         self._tried.clear()
+        self.unreachable.clear()
         self._settle()
 
     def meet(self, neighbor: int) -> None:
@@ -186,6 +193,7 @@ class LinkLayer:
         for table in (self._taken, self._partial, self._confirmed, self._tried):
             table.pop(neighbor, None)
         self.askers.discard(neighbor)
+        self.unreachable.discard(neighbor)
         self._queue = deque(m._replace(addressee=NOBODY) if m.addressee == neighbor else m for m in self._queue)
         for entry in self._log:
             entry.owing.discard(neighbor)
@@ -220,15 +228,14 @@ class LinkLayer:
         ):
             return False
         self._confirmed[sender] = confirmed = before + gain
-        self._tried.pop(sender, None)
+        self._tried[sender] = 0
+        if self.unreachable:
+            self.unreachable.discard(sender)
         for entry in self._log:
             if entry.number > confirmed:
                 break
             entry.owing.discard(sender)
         return True
-
-    def _owes(self, neighbor: int) -> bool:
-        return any(neighbor in entry.owing for entry in self._log)
 
     def _debtors(self, addressee: int) -> set[int]:
         """Those who owe the newest piece."""
@@ -247,10 +254,10 @@ class LinkLayer:
 
     def _settle(self) -> None:
         """Drop the pieces that nobody owes, and see who is left to poll."""
-        kept, polled, self._used = [], set(), 0
+        kept, polled, used = [], set(), 0
         for entry in self._log:
             if entry.owing or entry.number > self._aired:
                 kept.append(entry)
                 polled |= entry.owing
-                self._used += PIECE_HEADER + len(entry.piece[3])
-        self._log, self.polled = kept, polled.difference(self.unreachable()) if self._tried else polled
+                used += PIECE_HEADER + len(entry.piece[3])
+        self._log, self._used, self.polled = kept, used, polled - self.unreachable if self.unreachable else polled

@@ -1,6 +1,7 @@
 """A node with a link layer between its agent and the medium."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 
 from ...agents import Agent
@@ -27,7 +28,7 @@ class LinkedNode(Node):
 
     def turn(self, agent: Agent, inbox: Inbox) -> None:
         layer, now = self.layer, self.outbox.round
-        ready = layer.receive(inbox, now)
+        ready = layer.receive(inbox, now) if inbox else ()
         if ready or self.notices or self.wakes:
             self.agent_turn(agent, ready)
         if (due := layer.due()) is not None and due <= now:
@@ -43,16 +44,16 @@ class LinkedNode(Node):
             self.outbox.timers.append((self, self.alarm - now, None))
 
     def agent_turn(self, agent: Agent, ready: Sequence[tuple[int, bytes]]) -> None:
-        senders, payloads = zip(*ready, strict=True) if ready else ((), ())
-        Node.turn(self, agent, list(zip(senders, self.outbox.codec.decode(payloads), strict=True)))
+        decoded = self.outbox.decoded
+        Node.turn(self, agent, [(sender, decoded[payload]) for sender, payload in ready])
         self.notices = []  # every turn must come by way of `turn`
 
-    def contents(self, frame: LinkFrame) -> list[Item]:
+    def contents(self, frame: LinkFrame) -> Sequence[Item]:
         """What the frame that is about to go out is counted as."""
         layer, codec, news = self.layer, self.outbox.codec, self.layer.news()
         own = Part if news is not None else Resend if layer.polled else Ack
         if not self.outbox.ledger.watches(self.id):
-            return [Item(m.kind, len(m.payload)) for m in news] if news else [Item(codec.kinds[own])]
+            return [Item(m.kind, len(m.payload)) for m in news] if news else _only(codec.kinds[own])
         if news:
             items = [Item(m.kind, len(m.payload), m.payload, self._addressees(m, frame[0])) for m in news]
         else:
@@ -90,5 +91,10 @@ class LinkedNode(Node):
         return bool(self.layer.polled)
 
     def waits(self) -> Waits:
-        unreachable = sorted(self.layer.unreachable())
+        unreachable = sorted(self.layer.unreachable)
         return [*super().waits(), (Ack.__name__, unreachable)] if unreachable else super().waits()
+
+
+@cache
+def _only(kind: int) -> Sequence[Item]:
+    return (Item(kind),)

@@ -28,6 +28,16 @@ class Inboxes(NamedTuple):
     letters: list[Letter]
 
 
+class _Block(NamedTuple):
+    rows: list[int]
+    bounds: list[int]
+    frame: Ints
+    """Of each letter."""
+    fresh: Ints
+    spent: Ints
+    """The frames that no earlier block needs, and those that no later one does."""
+
+
 @dataclass(eq=False)
 class Routes:
     """Who gets which frame. `senders` has an entry for each frame, and the next two have one for each delivery."""
@@ -44,8 +54,8 @@ class Routes:
         return cls(np.array(senders, dtype=np.int64), frame, receivers, row_of)
 
     @cached_property
-    def blocks(self) -> list[tuple[list[int], list[int], Ints]]:
-        """For each block of nodes with mail: their rows, the bounds of their inboxes, and the frame of each letter.
+    def blocks(self) -> list[_Block]:
+        """The nodes with mail, and which frames make up their inboxes.
 
         One stable sort by receiver and sender does it. With nodes woken in row order, 100,000 of them took a third
         less time than with a list appended to for each receiver.
@@ -54,8 +64,23 @@ class Routes:
         order = np.argsort(rows.astype(np.int64) << 32 | self.senders[self.frame], kind="stable")
         rows, frame = rows[order], self.frame[order]
         bounds = np.flatnonzero(np.diff(rows, prepend=-1, append=-1))
-        blocks = (bounds[first : first + _BLOCK + 1] for first in range(0, len(bounds) - 1, _BLOCK))
-        return [(rows[at[:-1]].tolist(), (at - at[0]).tolist(), frame[at[0] : at[-1]]) for at in blocks]
+        cuts = [bounds[first : first + _BLOCK + 1] for first in range(0, len(bounds) - 1, _BLOCK)]
+        frames = [frame[at[0] : at[-1]] for at in cuts]
+        fresh, spent = self._first_needed(frames), self._first_needed(frames[::-1])[::-1]
+        return [
+            _Block(rows[at[:-1]].tolist(), (at - at[0]).tolist(), *rest)
+            for at, *rest in zip(cuts, frames, fresh, spent, strict=True)
+        ]
+
+    def _first_needed(self, needs: list[Ints]) -> list[Ints]:
+        """Of the frames that each block needs, those that none before it does."""
+        if len(needs) == 1:
+            return [np.arange(len(self.senders))]
+        seen, firsts = np.zeros(len(self.senders), dtype=bool), []
+        for frames in needs:
+            firsts.append(distinct(frames[~seen[frames]]))
+            seen[firsts[-1]] = True
+        return firsts
 
 
 class Mail(NamedTuple):
@@ -91,23 +116,10 @@ class Mail(NamedTuple):
 
     def inboxes(self, decode: Decoder) -> Iterator[Inboxes]:
         """A frame is decoded once, for the first block that needs it, and let go after the last."""
-        senders, payloads, blocks = self.routes.senders, self.payloads, self.routes.blocks
-        if len(blocks) == 1:
-            rows, bounds, frame = blocks[0]
-            yield Inboxes(rows, bounds, _letters(senders, decode(payloads))[frame].tolist())
-            return
-        letters, decoded = np.empty(len(payloads), dtype=object), np.zeros(len(payloads), dtype=bool)
-        last_block = np.zeros(len(payloads), dtype=np.int32)
-        for number, (_, _, frame) in enumerate(blocks):
-            last_block[frame] = number
-        for number, (rows, bounds, frame) in enumerate(blocks):
-            needed = distinct(frame)
-            fresh = needed[~decoded[needed]]
-            letters[fresh] = _letters(senders[fresh], decode(map(payloads.__getitem__, fresh.tolist())))
-            decoded[fresh] = True
+        letters = np.empty(len(self.payloads), dtype=object)
+        for rows, bounds, frame, fresh, spent in self.routes.blocks:
+            messages = decode(map(self.payloads.__getitem__, fresh.tolist()))
+            pairs = zip(self.routes.senders[fresh].tolist(), messages, strict=True)
+            letters[fresh] = np.fromiter(pairs, dtype=object, count=len(fresh))
             yield Inboxes(rows, bounds, letters[frame].tolist())
-            letters[needed[last_block[needed] == number]] = None
-
-
-def _letters(senders: Ints, messages: list[Any]) -> Any:
-    return np.fromiter(zip(senders.tolist(), messages, strict=True), dtype=object, count=len(messages))
+            letters[spent] = None

@@ -11,7 +11,7 @@ from ...agents import Agent
 from ...agents.agent import Inbox as Inbox
 from ...agents.agent import inbox_handler
 from ...schedules.schedule import MAX_COLOR
-from ...transport.codec import Codec
+from ...transport.codec import Codec, Decoded
 from ...transport.frames import WireFormat
 from ..setup.options import MAX_ROUND
 from ..setup.scenario import Setting
@@ -25,6 +25,8 @@ class Outbox:
 
     def __init__(self, setting: Setting, agent: type[Agent], codec: Codec, ledger: Ledger) -> None:
         self.setting, self.codec, self.wire, self.ledger = setting, codec, WireFormat(), ledger
+        self.decoded = Decoded(codec)
+        """The messages that link layers have handed over in this round."""
         self.take_inbox = inbox_handler(agent)
         self.round = 0
         self.clocks: dict[int, int] | None = None

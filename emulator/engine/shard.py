@@ -14,7 +14,7 @@ from ..setup.events import Change
 from ..setup.programs import repairs
 from ..setup.regions import Briefing, Region
 from ..setup.scenario import Setting
-from .boot import new_agent
+from .boot import new_agent, share_attribute_names
 from .errors import users_traceback
 from .ledger import Ledger
 from .mail import Inboxes
@@ -24,6 +24,8 @@ from .node import Node, Outbox
 from .radio.medium import RadioMedium
 from .reports import Report, Sent, Waits
 
+_MANY = 1000
+"""From this many nodes on, it pays to look through the agent's class once."""
 _SLICE = 256
 """Nodes woken together. Between slices the loop serves its socket, the dashboard and Ctrl-C."""
 
@@ -67,6 +69,8 @@ class Shard:
     async def open(self) -> None:
         """Create each node's task."""
         loop, context = asyncio.get_running_loop(), contextvars.copy_context()
+        if self._region.size >= _MANY:
+            share_attribute_names(self._agent, self._setting)
         rebooted = {node for change in self._setting.changes for node in change.start}
         for count, briefing in enumerate(self._region.briefings(), start=1):
             node = self._nodes[briefing.id] = self.medium.new_node(briefing.id, briefing.neighbors)
@@ -86,8 +90,10 @@ class Shard:
         outbox.idle = bool(self._setting.link_layer or self._setting.radio)
         touched = self._apply(self._changes[now]) if now in self._changes else []
         for node, agent in self._timers.pop(now, ()):
-            if agent is None or agent is node.agent:
-                node.wakes += agent is not None
+            if agent is None:
+                touched.append(node.id)
+            elif agent is node.agent:
+                node.wakes += 1
                 node.notify()
                 touched.append(node.id)
         without_mail = set(self._ledger.row_of[touched].tolist()) if touched else set()
@@ -98,6 +104,7 @@ class Shard:
         rows = sorted(without_mail) if now else range(len(self._rows))
         await self._wake(Inboxes(rows, [0] * (len(rows) + 1), []))
 
+        outbox.decoded.clear()
         frames, timers, outbox.frames, outbox.timers = outbox.frames, outbox.timers, [], []
         self.medium.carry(frames, now, clocks)
         for node, rounds, agent in timers:

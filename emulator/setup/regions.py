@@ -14,6 +14,8 @@ from .scenario import Scenario, Setting
 
 _AT_ONCE = 4096
 _FITS_IN_CACHE = 3000
+_STRIP_FITS_IN_CACHE = 12_000
+_TILE = 256
 
 
 class Briefing(NamedTuple):
@@ -117,12 +119,18 @@ def _compact_parts(topology: Topology, count: int) -> list[Ints]:
     Each part keeps that order. Nodes are created and woken in it, so neighbors are near each other in memory too.
     """
     if topology.positions is not None:
-        return _halves(topology.positions, np.arange(len(topology)), count)
+        parts = _halves(topology.positions, np.arange(len(topology)), count)
+        return [_tiled(topology.positions, nodes) if len(nodes) > _STRIP_FITS_IN_CACHE else nodes for nodes in parts]
     if count == 1 and len(topology) <= _FITS_IN_CACHE:
         return [np.arange(len(topology))]
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
     return np.array_split(reverse_cuthill_mckee(topology.matrix(), symmetric_mode=True), count)
+
+
+def _tiled(positions: Floats, nodes: Ints) -> Ints:
+    """Tile by tile. Along one axis alone, a large network's neighbors lie too far apart for the cache."""
+    return np.concatenate(_halves(positions, nodes, len(nodes) // _TILE))
 
 
 def _halves(positions: Floats, nodes: Ints, count: int) -> list[Ints]:

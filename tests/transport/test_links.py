@@ -118,11 +118,11 @@ def test_a_dead_neighbor_is_given_up_on_and_can_be_resumed(radio):
     trio.deaf = {2}
     trio.send(0, ALL, 20)
     trio.until_silent()
-    assert trio.layers[0].unreachable() == [2] and trio.received[0, 1] and not trio.received[0, 2]
+    assert trio.layers[0].unreachable == {2} and trio.received[0, 1] and not trio.received[0, 2]
     trio.deaf = set()
     trio.layers[0].resume()
     trio.until_silent()
-    assert trio.received == trio.expected and not trio.layers[0].unreachable()
+    assert trio.received == trio.expected and not trio.layers[0].unreachable
 
 
 def test_small_messages_share_a_frame_and_one_answer_confirms_them_all():

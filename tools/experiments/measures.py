@@ -29,7 +29,7 @@ def column_of(declared: str) -> str:
     return f"measures.{declared}" if declared in RESERVED else declared
 
 
-def measure(result: Result, *, gather: bool, sink: str | None = None) -> dict[str, Any]:
+def measure(result: Result, *, gather: bool, sink: Any = None) -> dict[str, Any]:
     """Its status and the measures that apply: a planner takes no rounds, rather than zero rounds."""
     status, cells = result.stopped or ("valid" if result.valid else "invalid"), result.schedule.cells
     numbers = {
@@ -43,7 +43,7 @@ def measure(result: Result, *, gather: bool, sink: str | None = None) -> dict[st
     return {"status": status} | {name: number for name, number in numbers.items() if number is not None}
 
 
-def _gathering(result: Result, sink: str | None) -> dict[str, Any]:
+def _gathering(result: Result, sink: Any) -> dict[str, Any]:
     """Where readings are lost, the delay of the rest would flatter the schedule, and is left out."""
     played = play(result, "gather", root=sink)
     delays = {"max_delay": played.max_delay, "mean_delay": round(played.mean_delay, 3)}

@@ -3,6 +3,7 @@
 import os
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
@@ -178,19 +179,17 @@ def _as_toml(value: Any, classes: dict[str, Own]) -> Any:
 
 
 def _sweep_of_any_format(document: dict[str, Any], folder: Path, classes: dict[str, Own]) -> Sweep:
-    """A variable may have a name that has since become a key. Where it cannot be that key, it stays a variable."""
+    """In a sweep that uses nothing new, a variable whose name has become a key stays one if it cannot be that key."""
     try:
         return _sweep(document, folder, classes)
     except InputError as error:
         names = _ONCE_FREE.intersection(VARIABLE.findall(str(document)))
-        try:
+        with suppress(InputError):
             sweep = _sweep(_renamed(document, names), folder, classes) if names else None
-        except InputError:
-            sweep = None
-        if sweep is None or any(SINCE_FORMAT_2 & point.runs[0].settings.keys() for point in sweep.points):
-            raise error from None
-        log.warning(f"{', '.join(sorted(names))} is taken only as a variable, for as a key: {error}")
-        return sweep
+            if sweep and not any(_ONCE_FREE & {*point.given, *point.runs[0].settings} for point in sweep.points):
+                log.warning(f"{', '.join(sorted(names))} is taken only as a variable, for as a key: {error}")
+                return sweep
+        raise
 
 
 def _renamed(value: Any, names: set[str]) -> Any:

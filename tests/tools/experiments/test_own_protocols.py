@@ -83,6 +83,7 @@ def test_the_command_that_repeats_a_run_has_its_parameters(sweep, slotweave):
         ("stride = [1, 2]", "is written params.stride"),
         ('measures = "hieght"', 'Did you mean "height"?'),
         ('measures = "seconds"', "needs mac ="),
+        ('mac = ["csma", "alhoa"]\nlabel = "{mac}"', 'Did you mean "aloha"?'),
         ('label = ["a", "b"]', "label takes one text"),
         ('label = "{height}"\nheight = 2', "taken by a measure"),
     ],

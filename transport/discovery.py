@@ -23,6 +23,8 @@ class Hello(NamedTuple):
 class Discovery:
     def __init__(self, node: int, ticks: int | None, tries: int) -> None:
         self.frozen: tuple[int, ...] | None = None
+        self.busiest = 0
+        """The length of the longest frozen list that has come."""
         self._node, self._ticks, self._tries = node, ticks, tries
         self._heard: set[int] = set()
         self._confirmed: set[int] = set()
@@ -65,6 +67,7 @@ class Discovery:
         known, listed = (len(self._heard), len(self._confirmed)), self._node in hello.nodes
         if hello.asked is not None:
             self._mutual.setdefault(sender, listed)
+            self.busiest = max(self.busiest, len(hello.nodes))
             self._asked |= self._node in hello.asked
         if self.frozen is None:
             self._heard.add(sender)

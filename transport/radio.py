@@ -22,8 +22,15 @@ MAC_BYTES = 11
 MAX_PAYLOAD = MAX_FRAME - MAC_BYTES
 MINI_SLOTS = 8
 
+HUB_DEGREE = 24
+
 _KEY = struct.Struct("<B4Q")
 _WAIT, _MINI_SLOT, _FADE = range(3)
+
+
+def paced_degree(degree: int, busiest: int) -> int:
+    """The degree by which a node times itself, given its busiest neighbor's. Leaves would else drown out a hub."""
+    return max(degree, busiest // 4) if busiest > HUB_DEGREE else degree
 
 
 def access_chance(senses: bool, degree: int) -> float:

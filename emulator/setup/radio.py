@@ -11,7 +11,7 @@ import numpy as np
 from ...files.errors import InputError, unknown
 from ...topologies.topology import Floats, Ints, Topology
 from ...transport.frames import MAX_ADDRESSES, MAX_DEGREE, MAX_HEARD
-from ...transport.radio import MAX_FRAME
+from ...transport.radio import HUB_DEGREE, MAX_FRAME
 from .events import Change
 from .options import MAX_ROUND, Options
 
@@ -32,6 +32,8 @@ class Radio:
     """The least share of frames that a working link delivers. It sets how long a node waits for a silent neighbor."""
     most_neighbors: Mapping[int, int]
     """For each node that events give new links, how many it can have at once."""
+    busiest: Mapping[int, int]
+    """For each neighbor of a hub, the greatest degree among its neighbors."""
     crowd: int
     """The largest neighborhood."""
 
@@ -83,7 +85,7 @@ def radio_for(topology: Topology, method: str, options: Options, changes: Sequen
     if discover is not None:
         _check_discovery(topology, coming)
     elif not (bare or options.raw):
-        _check_degree(whole, MAX_DEGREE, "the link layer", "a frame has a byte for each; beacon works at any density")
+        _check_degree(whole, MAX_DEGREE, "the link layer", "a frame has a byte for each")
     ratios = whole.ratio(*whole.spread(np.arange(len(whole))))
     return Radio(
         senses=options.mac == "csma",
@@ -92,6 +94,7 @@ def radio_for(topology: Topology, method: str, options: Options, changes: Sequen
         hello_ticks=discover if isinstance(discover, int) else None,
         weakest=float(ratios[ratios > 0].min(initial=1)) * (1 - (options.loss or 0)),
         most_neighbors={node: int(whole.degrees[node]) for node in coming.ravel().tolist()},
+        busiest={} if discover else _busiest(whole),
         crowd=int(whole.degrees.max()) + 1,
     )
 
@@ -128,6 +131,13 @@ def earshots(topology: Topology, radio: Radio, changes: Sequence[Change], owner:
 
 def links_to_come(changes: Sequence[Change]) -> Ints:
     return np.array([link for change in changes for link in change.up], dtype=np.int64).reshape(-1, 2)
+
+
+def _busiest(topology: Topology) -> dict[int, int]:
+    hubs = np.flatnonzero(topology.degrees > HUB_DEGREE)
+    hubs = hubs[np.argsort(topology.degrees[hubs])]
+    hub, neighbors = topology.spread(hubs)
+    return dict(zip(neighbors.tolist(), topology.degrees[hubs[hub]].tolist(), strict=True))
 
 
 def _access(given: Any) -> float | None:

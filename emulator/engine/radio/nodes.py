@@ -12,7 +12,7 @@ from ....agents import Agent
 from ....transport.discovery import Discovery, Hello
 from ....transport.frames import pack_frame, pack_hello, radio_tuning
 from ....transport.links import LinkLayer, Tuning
-from ....transport.radio import MAX_PAYLOAD, Channel, access_chance
+from ....transport.radio import MAX_PAYLOAD, Channel, access_chance, paced_degree
 from ...setup.radio import Radio
 from ..ledger import Frame, Item
 from ..linked import LinkedNode
@@ -23,12 +23,15 @@ from ..reports import Waits
 class Access:
     """One node's draws for the channel."""
 
-    __slots__ = ("_channel", "_drawn_from", "_earliest", "_node", "_radio", "_tick")
-
-    def __init__(self, node: Node, radio: Radio, channel: Channel) -> None:
+    def __init__(self, node: Node, radio: Radio, channel: Channel, busiest: int) -> None:
         self._node, self._radio, self._channel = node, radio, channel
         self._tick = self._drawn_from = -1
         self._earliest = 0
+        self.busiest = busiest
+
+    @property
+    def degree(self) -> int:
+        return paced_degree(len(self._node.links), self.busiest)
 
     def wins(self, due: int | None, chance: float | None = None) -> bool:
         """Whether the node contends now, if it has something to send from tick `due` on. Else it is woken in time."""
@@ -37,7 +40,7 @@ class Access:
             return False
         start = max(due, now, self._earliest)
         if self._tick < start or start < self._drawn_from:
-            chance = self._radio.access or chance or access_chance(self._radio.senses, len(node.links))
+            chance = self._radio.access or chance or access_chance(self._radio.senses, self.degree)
             self._drawn_from, self._tick = start, self._channel.first_contention(node.id, start, chance)
             if self._tick > now:
                 node.outbox.timers.append((node, self._tick - now, None))
@@ -53,7 +56,7 @@ class BareNode(Node):
 
     def __init__(self, id: int, neighbors: tuple[int, ...], outbox: Outbox, radio: Radio, channel: Channel) -> None:
         super().__init__(id, neighbors, outbox)
-        self._access = Access(self, radio, channel)
+        self._access = Access(self, radio, channel, radio.busiest.get(id, 0))
         self._queue: deque[Frame] = deque()
 
     def turn(self, agent: Agent, inbox: Inbox) -> None:
@@ -87,7 +90,7 @@ class RadioNode(LinkedNode):
     """The agent's turn waits until the node wins the channel and has room, so that one message sums up much news."""
 
     def __init__(self, id: int, neighbors: tuple[int, ...], outbox: Outbox, radio: Radio, channel: Channel) -> None:
-        self._radio, self._access = radio, Access(self, radio, channel)
+        self._radio, self._access = radio, Access(self, radio, channel, radio.busiest.get(id, 0))
         self._held: list[tuple[int, bytes]] = []
         super().__init__(id, neighbors, outbox)
 
@@ -98,7 +101,7 @@ class RadioNode(LinkedNode):
 
     def tuning(self) -> Tuning:
         words = self._radio.most_neighbors.get(self.id, len(self.roster))
-        return radio_tuning(len(self.roster), words, self._radio.weakest)
+        return radio_tuning(paced_degree(len(self.roster), self._access.busiest), words, self._radio.weakest)
 
     def turn(self, agent: Agent, inbox: Inbox) -> None:
         layer, now = self.layer, self.outbox.round
@@ -124,7 +127,7 @@ class RadioNode(LinkedNode):
 
     def timer_length(self, rounds: int) -> int:
         """A round stands for the time in which a neighborhood has its say."""
-        return max(1, rounds * (len(self.links) + 1) // 2)
+        return max(1, rounds * (self._access.degree + 1) // 2)
 
     def forget(self, neighbor: int) -> None:
         super().forget(neighbor)
@@ -170,6 +173,7 @@ class DiscoveringNode(RadioNode):
     def _settle_in(self, agent: Agent, neighbors: tuple[int, ...]) -> Inbox:
         """Returns the frames that came early. The agent knows of a tree link even if it was missed, and waits on it."""
         self._searching, self.known, self.links = False, neighbors, neighbors
+        self._access.busiest = self._discovery.busiest
         self.layer = LinkLayer(self.id, neighbors, self.tuning())
         if tree := agent.tree:
             found = partial(filter, set(neighbors).__contains__)

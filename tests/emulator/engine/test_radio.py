@@ -1,7 +1,6 @@
 import asyncio
 from statistics import mean
 
-import networkx as nx
 import pytest
 import rogues
 
@@ -39,8 +38,19 @@ class Bulky(Agent):
         self.decide(self.id)
 
 
-class Greeter(Bulky):
-    size = 20
+class Greeter(Agent):
+    """Decides when it has heard from every neighbor."""
+
+    messages = (rogues.Note,)
+
+    def start(self):
+        self.unheard = set(self.neighbors)
+        self.broadcast(rogues.Note(0))
+
+    def receive(self, sender, message):
+        self.unheard.remove(sender)
+        if not self.unheard:
+            self.decide(self.id)
 
 
 class Largest(Bulky):
@@ -193,8 +203,9 @@ def test_a_missed_tree_link_ends_in_a_stall():
     assert run("path:3", "dband", mac="aloha", discover=1).stopped == "stall"
 
 
-def test_the_densest_star_that_is_allowed_works():
-    assert run(nx.star_graph(96), Greeter, mac="csma").valid
+@pytest.mark.slow
+def test_the_leaves_of_the_largest_star_that_is_allowed_do_not_drown_out_its_hub():
+    assert run("star:97", Greeter, mac="csma").valid
 
 
 @pytest.mark.parametrize(

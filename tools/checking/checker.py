@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping
-from contextlib import redirect_stdout, suppress
+from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -100,13 +100,21 @@ def _hunt(bench: Bench, scope: Scope, started: float, task: Task, trace: Path) -
     subject = Subject(bench, scope)
     search, failure = Search(subject, scope), None
     bench.deadline = started + scope.seconds
-    with suppress(OutOfTimeError):
+    coverage, heard = search.coverage, started
+    try:
         for failure in search.failures():
+            heard = time.monotonic()
             task.text = f"Checking {subject.method} in {bench.runs:,} runs, seconds"
-            task.done = min(int(time.monotonic() - started), int(scope.seconds))
+            task.done = min(int(heard - started), int(scope.seconds))
             if failure:
                 break
-    coverage = search.coverage
+    except OutOfTimeError as cut:
+        if cut.args and time.monotonic() - heard > scope.seconds / 4:
+            coverage.notes.append(
+                "one run was still going in round {1:,}, and may never end: --case '{0}'".format(*cut.args)
+            )
+    if not (failure or coverage.small or coverage.random["runs"]):
+        raise InputError(coverage.refusal or f"--budget {scope.seconds:g} was over before any case had run")
     report = Report(subject.method, str(subject.rule), coverage.to_json(), coverage.limits(), list(coverage.rows()))
     if not failure:
         return report

@@ -55,7 +55,7 @@ class Search:
     def cause_of(self, failure: Failure) -> tuple[Failure, list[str]]:
         """A failure that does not repeat has shared state behind it, which is then the one to report. Also doubts."""
         cases, bench = [failure.case], self._bench
-        if failure.case.compare:
+        if failure.case.compare or failure.problem == "chatter":  # a run of chatter is too long to repeat often
             return failure, []
         if differing := sharing.between_runs(bench, cases):
             return differing, []

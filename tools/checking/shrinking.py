@@ -27,10 +27,8 @@ def shrink(subject: Subject, failure: Failure) -> tuple[Failure, bool]:
     """Also whether it got to the end, where it found no failure with a node or a link less."""
     test = test_for(subject.bench, failure.case.compare)
     try:
-        while smaller := test(chain(_parts(failure.case), _one_less(failure.case))) or _retried(subject, failure.case):
+        while smaller := test(_simpler(failure.case)) or _retried(subject, failure.case):
             failure = smaller
-        while not failure.case.compare and (plainer := test(_plainer(failure.case))):
-            failure = plainer
     except (OutOfTimeError, sharing.NoProcessError):
         return failure, False
     return failure, True
@@ -75,6 +73,11 @@ def _retried(subject: Subject, case: Case) -> Failure | None:
     return None
 
 
+def _simpler(case: Case) -> Iterator[Case]:
+    """A comparison may start a process for each case, so it gets only those that make the network smaller."""
+    return chain(_parts(case), () if case.compare else _plainer(case), _one_less(case))
+
+
 def _untimed(case: Case) -> Case:
     return replace(case, delay=None, arrivals={})
 
@@ -103,7 +106,7 @@ def _one_less(case: Case) -> Iterator[Case]:
 def _pieces(case: Case) -> Iterator[Case]:
     """Its components. A link that an event brings up joins two."""
     graph = case.graph
-    graph.add_edges_from(event.nodes for event in case.events if event.verb == "link-up")
+    graph.add_edges_from((event.nodes[0], event.nodes[1]) for event in case.events if event.verb == "link-up")
     return (case.among(sorted(component)) for component in nx.connected_components(graph))
 
 
@@ -112,6 +115,7 @@ def _plainer(case: Case) -> Iterator[Case]:
     changes = [
         {"delay": None, "arrivals": {}},
         {"delay": None},
+        {"delay": case.delay and "1:2"},
         {"seed": 0},
         {"columns": {name: values for name, values in case.columns.items() if name != "demand"}},
         *({"events": case.events[:at] + case.events[at + 1 :]} for at in range(len(case.events))),

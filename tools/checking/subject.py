@@ -68,7 +68,7 @@ class Subject:
         if not self.has_tree:
             yield case
         elif self.every_tree and case.nodes > 1 and len(case.links) < case.nodes + 4:
-            for tree in nx.SpanningTreeIterator(case.graph):
+            for tree in nx.SpanningTreeIterator(case.graph):  # pyright: ignore[reportArgumentType]
                 for root in range(case.nodes):
                     above = dict(nx.bfs_predecessors(tree, root))
                     yield replace(case, root=root, parents=tuple(map(above.get, range(case.nodes))))

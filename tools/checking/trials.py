@@ -26,7 +26,7 @@ _LISTED = 3
 
 
 class OutOfTimeError(Exception):
-    pass
+    """It holds the case and the round of the run that it cut off, if any."""
 
 
 class Failure(NamedTuple):
@@ -82,14 +82,14 @@ class Bench:
         self.runs += 1
         return trial._replace(effort=15 + case.nodes + 2 * emulation.monitor.round + emulation.monitor.deliveries // 20)
 
-    def check_time(self) -> None:
+    def check_time(self, *where: Any) -> None:
         if time.monotonic() > self.deadline:
-            raise OutOfTimeError
+            raise OutOfTimeError(*where)
 
     async def _finish(self, emulation: WatchedEmulation, case: Case) -> Result:
         async with emulation:
             while step := await emulation.step():
-                self.check_time()
+                self.check_time(case, step.round)
                 if step.messages > _MOST_MESSAGES_A_NODE * case.nodes:
                     raise _FloodError(f"messages multiply: round {step.round:,} alone has {step.messages:,}")
             return await emulation.result()

@@ -43,7 +43,10 @@ def check(
     ] = None,
     timetables: flags.Timetables,
     search: Search,
-    faults: flags.Faults,
+    delay: Annotated[
+        str | None, option("--delay", "A:B", "Each message takes from A to B rounds (default: any number).", "Faults")
+    ] = None,
+    faults: Annotated[flags.Faults, flags.Without("delay")],
     radio: flags.Radio,
     output: Annotated[
         Path | None, option("--output", "FOLDER", "Save a failure's network, trace and report.", flags.OUTPUT)
@@ -67,7 +70,7 @@ def check(
     given = tuning.given | goal.given | timetables.given | search.given | faults.given | radio.given
     try:
         report = checker.check(
-            protocol, params=flags.parse_params(param), tree=tree, output=output, progress=True, **given
+            protocol, params=flags.parse_params(param), tree=tree, delay=delay, output=output, progress=True, **given
         )
     except CheckFailed as failed:
         report = failed.report

@@ -27,29 +27,36 @@ class History(NamedTuple):
     decided: Ints
     slots: Ints
     conflicts: Ints
+    collisions: Ints
+    """On a shared radio, so far."""
     counts: Ints
     events: list[int]
 
     @classmethod
     def of(cls, trace: Trace) -> "History":
-        monitor, rows, events = trace.monitor(), [(0,) * (4 + len(trace.kinds))], []
+        monitor, rows, events = trace.monitor(), [(0,) * (5 + len(trace.kinds))], []
         for step in trace.steps(monitor):
             slots = monitor.schedule.slots if step.decisions or step.change else rows[-1][2]
-            rows.append((step.round, monitor.decided, slots, len(monitor.conflicts), *step.reports[0].counts))
+            state = monitor.decided, slots, len(monitor.conflicts), int((trace.radio or {}).get("collisions", 0))
+            rows.append((step.round, *state, *step.reports[0].counts))
             events += [step.round] * bool(step.change and step.round)
         table = np.array(rows, dtype=np.int64)
-        return cls(table[:, 0], table[:, 1], table[:, 2], table[:, 3], table[:, 4:], events)
+        return cls(table[:, 0], table[:, 1], table[:, 2], table[:, 3], table[:, 4], table[:, 5:], events)
 
 
 def draw_history(page: Page, trace: Trace, history: History) -> None:
     outcome = trace.ending.outcome if trace.ending else "cut"
     facts = [count(len(trace.topology), "node"), count(int(history.slots[-1]), "slot")]
     facts += [count(int(history.counts.sum()), "message"), f"{_OUTCOMES.get(outcome, outcome.upper())} ({trace.rule})"]
+    if radio := trace.radio:
+        facts += [count(int(radio.get(f"{noun}s", 0)), noun) for noun in ("frame", "collision")]
     page.head(title_of(trace.method, trace.topology), facts, alarming=outcome != "valid")
     last = max(int(history.rounds[-1]) + bool(history.counts[-1].any()), 1)
-    widest = max(len(trace.topology), int(history.counts.sum(axis=1).max()))
+    widest = max(len(trace.topology), int(history.counts.sum(axis=1).max()), int(history.collisions[-1]))
     left = (text_width(f"{widest:,}0", page.type_size) + 2.2 * page.type_size) / POINTS
-    panels = {"nodes": (_progress, 1.0), "slots": (_slots, 0.7), "messages a round": (_traffic, 1.2)}
+    panels = {"nodes": (_progress, 1.0), "slots": (_slots, 0.7)}
+    panels |= {"collisions": (_collisions, 0.8)} if radio else {}
+    panels |= {"messages a round": (_traffic, 1.2)}
     for name, (draw, share) in panels.items():
         height = share * (0.8 if page.is_narrow else 1.25)
         axes = page.axes(page.flexible(height, least=0.35), left, right=0.1)
@@ -66,7 +73,7 @@ def draw_history(page: Page, trace: Trace, history: History) -> None:
             axis.set(major_locator=MaxNLocator(most, steps=(1, 2, 5, 10), integer=True))
             axis.set(major_formatter=StrMethodFormatter("{x:,.0f}"))
         if draw is _traffic:
-            axes.set_xlabel("round", size=page.type_size, labelpad=1)
+            axes.set_xlabel("round: a tick of 10 ms" if radio else "round", size=page.type_size, labelpad=1)
             page.used += 0.33
         else:
             axes.tick_params(labelbottom=False)
@@ -83,6 +90,10 @@ def _progress(axes: Axes, trace: Trace, history: History, last: int) -> Key:
 def _slots(axes: Axes, trace: Trace, history: History, last: int) -> Key:
     key = _steps(axes, history, history.slots, palette.slot_color(3), "slots")
     return key | _steps(axes, history, history.conflicts, ALARM, "conflicts") if history.conflicts.any() else {}
+
+
+def _collisions(axes: Axes, trace: Trace, history: History, last: int) -> Key:
+    return _steps(axes, history, history.collisions, ALARM, "collisions so far")
 
 
 def _steps(axes: Axes, history: History, values: Ints, color: str, name: str) -> Key:

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from io import BytesIO
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image
 
 from ...emulator.engine.reports import Sent
+from ...emulator.tracing import Round
 from ...files.output import atomic
 from ...schedules.check import Conflict
 from ...schedules.saved import Opened
@@ -59,15 +60,15 @@ class Film:
                 yield compose(lambda page, moment=moment: self._draw(page, moment), self._view.size)
 
     def _moments(self, trace: Trace) -> Iterator[Moment]:
+        """Each shares the monitor's arrays, so it holds only until the next."""
         monitor, ahead = trace.monitor(), list(reversed(self._rounds))
-        steps = trace.steps(monitor)
-        while ahead:
-            before, conflicts = monitor.schedule, list(monitor.conflicts.values())
-            parent = None if before.parent is None else before.parent.copy()
-            before = replace(before, colors=before.colors.copy(), parent=parent)
-            step = next(steps, None)
-            while ahead and (step is None or ahead[-1] < step.round):
-                yield Moment(now := ahead.pop(), before, conflicts, self._sent[now])
+        for record in chain(trace.records(messages=False), [None]):
+            while ahead and (record is None or ahead[-1] < record.round):
+                yield Moment(now := ahead.pop(), monitor.schedule, list(monitor.conflicts.values()), self._sent[now])
+            if not ahead:
+                break
+            if isinstance(record, Round):
+                trace.show(record, monitor)
 
     def _draw(self, page: Page, moment: Moment) -> None:
         schedule, trace = moment.schedule, self._trace

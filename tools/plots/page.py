@@ -45,7 +45,8 @@ class Page:
         self.type_size = 7 if self.is_narrow else 8
         self.used, self.stretchable, self.least_stretch = self.margin, 0.0, 0.0
         self.figure = Picture((self.width, 1))
-        self._from_top = self.figure.dpi_scale_trans + ScaledTranslation(0, 1, self.figure.transFigure)
+        whole: Any = self.figure.transFigure
+        self._from_top = self.figure.dpi_scale_trans + ScaledTranslation(0, 1, whole)
         self._boxes: dict[Axes, tuple[float, float, float, float]] = {}
 
     def flexible(self, height: float, least: float) -> float:

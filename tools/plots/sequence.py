@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from ..traces.reader import Trace
-from ..traces.transcript import CONFLICT, DECIDE, EVENT, Entry, fates, spoken
+from ..traces.transcript import CONFLICT, DECIDE, EVENT, Entry, cell_names, fates, spoken
 from .figures import ALARM, FAINT, INK, MUTED, WASH, is_dark, paints_of
 from .page import POINTS, Page, fitted, text_width
 
@@ -31,7 +31,7 @@ class Chart:
         for entry in sorted(entries, key=lambda entry: (entry.round, entry.type != EVENT, entry.sent is None)):
             row = self.rows[-1] if self.rows else []
             same = row and (row[0].round, row[0].type, row[0].sent) == (entry.round, entry.type, None)
-            if same and entry.type == DECIDE and all(other.nodes != entry.nodes for other in row):
+            if same and _is_disk(entry) and all(other.nodes != entry.nodes for other in row):
                 row.append(entry)
             else:
                 self.rows.append([entry])
@@ -76,8 +76,10 @@ class Chart:
         marks = {
             "a line down for each node": True,
             "arrows are messages": any(entry.sent for entry in entries),
-            "a disk is a node taking that slot": any(entry.type == DECIDE for entry in entries),
+            "a disk is a node taking that slot": any(map(_is_disk, entries)),
+            "cells are slot/channel": any("cells" in entry.fields and not entry.sent for entry in entries),
             "× is a lost copy": any(not rounds for _, rounds in arrivals),
+            "beside a × are the senders that it collided with": any(e.sent and e.sent.collisions for e in entries),
             "@ gives a late arrival's round": any(rounds and tuple(rounds) != (sent,) for sent, rounds in arrivals),
         }
         return [words for words, shown in marks.items() if shown]
@@ -90,28 +92,37 @@ class Chart:
         axes.plot(span, (y, y), color=color, linewidth=1.1, zorder=2, gid="message")
         axes.plot(sender, y, "o", color=color, markersize=4, zorder=3)
         arrivals = entry.sent.arrivals or [True] * len(receivers)
-        for receiver, fate, arrives in zip(receivers, fates(entry.sent), arrivals, strict=True):
+        for receiver, fate, arrives in zip(
+            receivers, fates(entry.sent, self._trace.topology.labels), arrivals, strict=True
+        ):
             way = 1 if receiver > sender else -1
             marker, ink = ("< >"[way + 1], color) if arrives else ("x", ALARM)
             axes.plot(receiver - way * nudge, y, marker, color=ink, markersize=5, zorder=3)
             if fate not in ("", "lost"):
-                note = fate.replace("in round ", "@").replace(" and ", ",").replace("collided ", "")
+                note = (
+                    fate.replace("in round ", "@")
+                    .replace(" and ", ",")
+                    .replace("collided with ", "")
+                    .replace("its own frame", "own")
+                )
                 side = "left" if way > 0 else "right"
                 axes.text(receiver + way * nudge, y + 0.2, note, size=5.5, color=MUTED, ha=side, va="baseline")
         self._caption(axes, spoken(entry.type, entry.fields), span, row + 0.55, color=INK, va="baseline")
 
     def _happening(self, axes: Axes, entry: Entry, row: int) -> None:
         columns, y = [self.columns[node] for node in entry.nodes], row + 0.5
-        if entry.type == DECIDE:
+        if _is_disk(entry):
             text, paint = str(entry.fields["color"]), paints_of(entry.fields["color"])
             disk = {"boxstyle": "round,pad=0.3,rounding_size=0.75", "linewidth": 0, "facecolor": paint}
             style: Any = {"size": self._size, "weight": "bold", "color": "white" if is_dark(paint) else INK}
             axes.text(columns[0], y, text.center(3), ha="center", va="center_baseline", bbox=disk, **style)
             return
         ink, span = ALARM if entry.type == CONFLICT else INK, columns or [0, len(self.columns) - 1]
-        text = {CONFLICT: "conflict: {reason}", EVENT: "{event}"}.get(entry.type, "parent {parent}")
+        words = {CONFLICT: "conflict: {reason}", EVENT: "{event}", DECIDE: "cells {cells}"}
+        fields = entry.fields | {"cells": cell_names(entry.fields.get("cells", ()))}
+        text = words.get(entry.type, "parent {parent}").format(**fields)
         axes.plot(span, [row + 0.8] * len(span), "s:", color=ink, markersize=4 * bool(columns), linewidth=1)
-        self._caption(axes, text.format(**entry.fields), (min(span), max(span)), row + 0.6, color=ink, style="italic")
+        self._caption(axes, text, (min(span), max(span)), row + 0.6, color=ink, style="italic")
 
     def _caption(self, axes: Axes, text: str, span: tuple[int, int], y: float, **style: Any) -> None:
         """Over the middle of its span, but kept on the page."""
@@ -119,3 +130,7 @@ class Chart:
         half = text_width(text, self._size) / POINTS / self._pitch / 2
         x = max(min(sum(span) / 2, len(self.columns) - 0.5 - half), half - 0.5)
         axes.text(x, y, text, ha="center", size=self._size, zorder=4, **style)
+
+
+def _is_disk(entry: Entry) -> bool:
+    return entry.type == DECIDE and not entry.sent and "cells" not in entry.fields

@@ -89,7 +89,10 @@ class Chart:
     def _names(self) -> list[str]:
         if len(self._cells) > _MOST_NAMED:
             return []
-        return ["→".join(shortened(self._labels[node], 8) for node in ends) for ends in self._cells[:, SENDER:]]
+        return [
+            "→".join(shortened(self._labels[int(node)], 8) for node in ends)
+            for ends in self._cells[:, SENDER:].tolist()
+        ]
 
     def _bands(self, count: int) -> list[Band]:
         bands, across = [], ceil(self._slots / count)
@@ -146,7 +149,7 @@ class Chart:
         key = {}
         if 1 < len(self._forks) <= _MOST_IN_KEY:
             for number, fork in enumerate(self._forks.tolist()):
-                name = f"branch of {shortened(self._labels[fork], 14)}"
+                name = f"branch of {shortened(self._labels[int(fork)], 14)}"
                 key[name] = Rectangle((0, 0), 1, 1, color=tuple(paints_of(number + 1)))
         if self._clashing.any():
             key["conflict"] = Rectangle((0, 0), 1, 1, facecolor="none", edgecolor=ALARM, linewidth=1.6)

@@ -13,7 +13,7 @@ from slotweave.topologies import InputError, load
 
 PLANTED = Path(__file__).with_name("planted.py")
 PAIR, STAR, TRIANGLE = [[0, 1]], [[0, 2], [1, 2]], [[0, 1], [0, 2], [1, 2]]
-SMALL = ("--hops", 1, "--samples", 0, "--budget", 300)
+SMALL = ("--hops", 1, "--samples", 0, "--nodes", 3, "--budget", 300)
 slow = pytest.mark.slow
 
 
@@ -33,7 +33,7 @@ def failed(slotweave, protocol, *flags):
         ("Hasty", "conflict", STAR, "share color"),
         ("Impatient", "conflict", PAIR, "nodes 0 and 1 share color 0"),
         ("OneATurn", "stall", STAR, "node 2 waits for Claim from 0"),
-        ("Multiplying", "chatter", PAIR, "messages multiply"),
+        pytest.param("Multiplying", "chatter", PAIR, "messages multiply", marks=slow),
         ("Counting", "shared state", [], "colors in another"),
         ("RootZero", "conflict", PAIR, "share color 0"),
         pytest.param("Echoing", "chatter", PAIR, "give --until-stable", marks=slow),
@@ -45,6 +45,7 @@ def test_a_planted_fault(slotweave, name, problem, links, words):
     assert report["links"] == links or (name == "Hasty" and report["nodes"] == 3 and report["case"]["arrivals"])
 
 
+@slow
 def test_a_handler_that_never_returns(slotweave, monkeypatch):
     monkeypatch.setattr(guards, "LOOP_SECONDS", 0.2)
     monkeypatch.setattr(guards, "_TICK_SECONDS", 0.01)
@@ -67,6 +68,7 @@ def test_state_that_only_another_process_shows(slotweave, name, comparison, node
     assert (report["problem"], report["case"]["compare"], report["nodes"]) == ("shared state", comparison, nodes)
 
 
+@slow
 def test_an_agent_that_claims_to_repair_gets_events(slotweave):
     flags = ("--hops", 1, "--nodes", 3, "--samples", 30, "--budget", 9)
     assert [verb for _, verb, _ in failed(slotweave, f"{PLANTED}:Unrepaired", *flags)["case"]["events"]] == ["link-up"]
@@ -120,6 +122,7 @@ def test_from_pytest_it_is_one_call():
         check(Zero, budget=0)
 
 
+@slow
 def test_an_expectation_of_ones_own(slotweave):
     Path("wish.py").write_text("def two_slots(result):\n    return result.slots <= 2\n")
     report = failed(slotweave, f"{PLANTED}:Sound", *SMALL, "--expect", "wish.py:two_slots")
@@ -151,6 +154,7 @@ def test_protocols_with_needs_pass(protocol, options):
         ("dband --param band=2", "The parameters of dband"),
         ("serena --tree all", "--tree does not apply"),
         ("dband --tree tree.json", 'unknown --tree "tree.json"'),
+        ("serena --budget 1e-9", "was over before any case had run"),
         ("serena --nodes 0", "--nodes must be a whole number"),
         ("serena --output file", "it is not a folder"),
         ("serena --output no/such", "the folder no does not exist"),

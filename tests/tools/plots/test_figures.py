@@ -82,6 +82,15 @@ def test_a_trace_at_a_round_and_as_an_animation(tmp_path):
         assert film.n_frames == 3
 
 
+@pytest.mark.slow
+def test_the_trace_of_a_timetable_on_the_radio(tmp_path):
+    result = run("star:4", "cascade", mac="aloha", root="1", trace=(trace := tmp_path / "run.trace"))
+    assert f"{result.radio['collisions']} collisions" in words(figure := plot(trace, chart="progress"))
+    assert layer(figure, "collisions so far")[0].get_ydata()[-1] == result.radio["collisions"] > 0
+    assert "cells none" in words(plot(trace, type="decide"))
+    assert words(plot(trace, chart="timetable")).count("→") == len(result.timetable) + 1
+
+
 def test_errors_name_keywords():
     with pytest.raises(InputError, match="range= does not apply to a result"):
         plot(run("path:2"), range=2)

@@ -51,8 +51,9 @@ def arrivals_for(order: Order, delays: tuple[int, int] | None) -> Arrivals | Non
             deliver(link, turns)
             turns += 1
     bounds += [(latest[node], set_in, 1 - rounds) for (node, rounds), left in running.items() for set_in in left]
-    rounds = _earliest(turns, bounds)
-    return rounds and {link: [rounds[turn] for turn in its_turns] for link, its_turns in arrived.items()}
+    if (rounds := _earliest(turns, bounds)) is None:
+        return None
+    return {link: [rounds[turn] for turn in its_turns] for link, its_turns in arrived.items()}
 
 
 def _earliest(turns: int, bounds: list[Bound]) -> list[int] | None:

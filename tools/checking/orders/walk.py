@@ -46,7 +46,8 @@ class Walk:
         """Orders that are worth a run, and None now and then so that the caller keeps control."""
         first: State = tuple(self._nodes), ((),) * len(self._links)
         self._came_from[first] = None
-        stack, endings, sources = [first], {}, defaultdict(list)
+        stack: list[State] = [first]
+        endings, sources = {}, defaultdict(list)
         for count in range(1, 1 << 62):
             if not stack:
                 break

@@ -63,7 +63,9 @@ MUTANTS = {
     "repair": Mutant(
         "agents/repair.py", "and self.outranking.get(claim)", "and False", "agents/test_repair.py", "serena"
     ),
-    "oserena": Mutant("agents/oserena.py", "best[room - 1] if len(best) > room else floor", "floor", SERENA, "oserena"),
+    "oserena": Mutant(
+        "agents/oserena.py", "best[room - 1] if len(best) > room else floor", "floor", SERENA, "oserena --hops 3"
+    ),
     "drand": Mutant("agents/drand.py", "self.taken.union(colors)", "self.taken", SERENA, "drand"),
     "flood": Mutant("agents/flood.py", "(self.is_root and answered)", "self.is_root", SERENA, "dband --tree flood"),
     "dband": Mutant(

@@ -38,6 +38,7 @@ class Case:
     positions: tuple[tuple[float, ...], ...] = ()
     range: float | None = None
     columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    channels: int | None = None
     seed: int = 0
     root: int | None = None
     parents: tuple[int | None, ...] = ()
@@ -103,7 +104,7 @@ class Case:
             raise InputError(f"--case is not as a failed check prints it: {error}") from None
 
     def _checked(self) -> Self:
-        """With tuples for JSON's lists. The emulator checks the seed, the root, the tree, the delay and the events."""
+        """With tuples for JSON's lists. What becomes an option of the run is left to the emulator."""
         nodes = _within(self.nodes, 1, MOST_NODES)
 
         def link(a: Any, b: Any) -> Link:

@@ -115,7 +115,8 @@ def _hunt(bench: Bench, scope: Scope, started: float, task: Task, trace: Path) -
             )
     if not (failure or coverage.small or coverage.random["runs"]):
         raise InputError(coverage.refusal or f"--budget {scope.seconds:g} was over before any case had run")
-    report = Report(subject.method, str(subject.rule), coverage.to_json(), coverage.limits(), list(coverage.rows()))
+    rule = subject.rule.name if subject.varies_channels else str(subject.rule)
+    report = Report(subject.method, rule, coverage.to_json(), coverage.limits(), list(coverage.rows()))
     if not failure:
         return report
     task.text, task.total = f"Shrinking a failure on {count(failure.case.nodes, 'node')}", None

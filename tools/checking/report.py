@@ -84,8 +84,10 @@ class Report:
         yield "network", f"{count(case.nodes, 'node')}{root}, links: {links or 'none'}{unfinished}"
         if case.delay or case.arrivals:
             yield "timing", "it needs these delays; for a protocol that relies on lockstep rounds, give --delay 1:1"
+        if case.channels:
+            yield "channels", f"{case.channels}; --channels fixes their number"
         if case.events:
-            yield "events", "it needs the events below"
+            yield "events", "it needs those below; --no-churn leaves out the random ones"
         if self.transcript:
             yield "exchange", "\n".join(self.transcript)
         yield from (("note", limit) for limit in self.limits)

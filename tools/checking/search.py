@@ -24,14 +24,18 @@ _PASSES = ((1, 30_000), (2, 30_000), (3, 30_000), (4, 3000), (3, 150_000), (4, 3
 """The nodes, and the most effort for one case. The last needs about 250 MB."""
 _SAMPLES_FIRST = 20_000
 """The effort that single runs get before any other process is started."""
-_PROBES = (3, 6, 0, 14)
-"""The random cases on which results are compared."""
+_REFUSED = 100
+_PROBES = (10, 16, 5, 20)
+"""The sizes of the random cases on which results are compared."""
 
 
 class Search:
     def __init__(self, subject: Subject, scope: Scope) -> None:
         self._subject, self._bench, self._seed, self._samples = subject, subject.bench, scope.seed or 0, scope.samples
         self._processes, self.coverage = scope.starts_processes, Coverage(subject)
+        largest = range(min(21, subject.most_nodes), subject.most_nodes + 1)
+        self._by_size = dict.fromkeys((range(4, 9), range(9, 21), largest), 0)
+        """The effort that random cases of these sizes have had. It is kept even, so the small ones are the many."""
         self._small = cache(self._small_cases)
         if not self._processes:
             self.coverage.notes.append(
@@ -84,7 +88,7 @@ class Search:
                 self.coverage.small[case.nodes] += 1
             if (
                 case.nodes > 3
-                and not self.coverage.small[case.nodes] % 3
+                and not self.coverage.small[case.nodes] % 2
                 and (number := next(numbers, None)) is not None
             ):
                 yield from self._sample(number)
@@ -92,24 +96,27 @@ class Search:
             yield from self._sample(number)
 
     def _sample(self, number: int) -> Hunt:
-        case, tally = self._subject.drawn(self._seed, number), self.coverage.random
-        if (yield from self._run(case)):
+        sizes = min(self._by_size, key=self._by_size.__getitem__)
+        case, tally = self._subject.drawn(self._seed, number, sizes), self.coverage.random
+        effort = yield from self._run(case)
+        self._by_size[sizes] += effort or _REFUSED
+        if effort:
             delayed = bool(case.delay or case.arrivals or (self._subject.delays or (1, 1))[1] > 1)
             tally.update(runs=1, delayed=int(delayed), with_events=int(bool(case.events)))
             tally["largest"] = max(tally["largest"], case.nodes)
 
-    def _run(self, case: Case) -> Generator[Failure | int, None, bool]:
-        """Returns whether it was run, and not refused."""
+    def _run(self, case: Case) -> Generator[Failure | int, None, int]:
+        """Returns its effort, which is 0 if the protocol refuses it."""
         self._bench.check_time()
         try:
             trial = self._bench.run(case)
         except InputError as refusal:
             self.coverage.refusal = str(refusal)
             self.coverage.random["refused"] += 1
-            yield 10
-            return False
+            yield _REFUSED
+            return 0
         yield trial.failure or trial.effort
-        return True
+        return trial.effort
 
     def _orders(self) -> Hunt:
         subject, done = self._subject, self.coverage.coverings
@@ -121,7 +128,8 @@ class Search:
                         done[nodes, number] = covering
 
     def _probes(self) -> list[Case]:
-        return [replace(self._subject.drawn(self._seed, number), delay=None, arrivals={}) for number in _PROBES]
+        drawn = [self._subject.drawn(self._seed, -size, range(size, size + 1)) for size in _PROBES]
+        return [replace(case, delay=None, arrivals={}) for case in drawn]
 
     def _repeats(self) -> Hunt:
         """On a tiny case at once, before state that one run leaves can mislead the others."""

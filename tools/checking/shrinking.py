@@ -117,6 +117,7 @@ def _plainer(case: Case) -> Iterator[Case]:
         {"delay": None},
         {"delay": case.delay and "1:2"},
         {"seed": 0},
+        {"channels": None},
         {"columns": {name: values for name, values in case.columns.items() if name != "demand"}},
         *({"events": case.events[:at] + case.events[at + 1 :]} for at in range(len(case.events))),
         *({"arrivals": {k: v for k, v in case.arrivals.items() if k != link}} for link in case.arrivals),

@@ -22,10 +22,12 @@ from .trials import LOSSES, Bench
 
 _FACTS = ("nodes", "max_degree", "round", "kept", "channels", "tries", "demand")
 """What `known` gives without a column."""
-_DELAYS = (None, "1:2", "1:3", "1:6", "1:20")
-_SIZES = (5, 7, 4, 10, 6, 8, 16, 5, 6, 12, 7, 28, 9, 6, 20, None)
-"""In turn; None is the most allowed. Most faults show on few nodes, where a run is cheap and the shrinking short."""
-_CHURN = ("link-up", "link-down", "crash", "restart")
+_LONGEST_DELAYS = (1, 1, 2, 3, 6, 20)
+_MOST_DELAYED = 160
+"""Nodes times the longest delay. A run's cost grows with both."""
+_CHANNELS = (None, 1, 1, 2, 4)
+_CHURN = ("link-up", "link-up", "link-down", "crash", "restart")
+"""A new link is what most often makes a conflict."""
 
 
 class Subject:
@@ -49,6 +51,11 @@ class Subject:
     @property
     def is_lockstep(self) -> bool:
         return self.delays is not None and self.delays[0] == self.delays[1] and "mac" not in self.bench.options
+
+    @property
+    def varies_channels(self) -> bool:
+        """On all 16, few cells ever meet."""
+        return self.rule.has_cells and "channels" not in self.bench.options
 
     @property
     def no_orders(self) -> str | None:
@@ -75,15 +82,16 @@ class Subject:
         else:
             yield from (replace(case, root=root, parents=()) for root in range(case.nodes))
 
-    def drawn(self, seed: int, number: int) -> Case:
-        """A random network, with the timing, the events and the demands of a random run."""
+    def drawn(self, seed: int, number: int, sizes: range) -> Case:
+        """A random network, with a random timing, and what else the user has left open."""
         chance = Random(f"{seed}/{number}")
         least = 1 + max((node for event in self.events for node in event.nodes), default=0)
-        size = _SIZES[number % len(_SIZES)] or self.most_nodes
-        nodes = max(min(size, self.most_nodes), least)
+        nodes = max(min(chance.choice(sizes), self.most_nodes), least)
         case = self._filled(self.family.drawn(chance, nodes), chance)
         if "demand" in self._facts and "demand" not in self.bench.options and chance.random() < 0.5:
             case = replace(case, columns={**case.columns, "demand": chance.choices((0, 1, 1, 2, 3), k=case.nodes)})
+        if self.varies_channels:
+            case = replace(case, channels=chance.choice(_CHANNELS))
         events = self.events if case.nodes >= least else ()
         if self.churn and case.nodes > 1 and chance.random() < 0.5:
             events = tuple(sorted([*events, *self._churned(case, chance)]))
@@ -95,7 +103,8 @@ class Subject:
         case = replace(case, seed=chance.randrange(1000), root=root, parents=(), delay=None, arrivals={})
         if self.delays or "mac" in self.bench.options:
             return case
-        case = replace(case, delay=chance.choice(_DELAYS))
+        longest = min(chance.choice(_LONGEST_DELAYS), max(_MOST_DELAYED // case.nodes, 2))
+        case = replace(case, delay=f"1:{longest}" if longest > 1 else None)
         is_lossy = any(name in self.bench.options for name in LOSSES) or any(e.verb == "partition" for e in case.events)
         return replace(case, arrivals=_held(case, chance)) if not is_lossy and chance.random() < 0.4 else case
 
@@ -139,9 +148,11 @@ class Subject:
         return ("link-up",) if agent.link_down is Agent.link_down else _CHURN
 
     def _churned(self, case: Case, chance: Random) -> Iterator[Event]:
-        for verb in chance.choices(self.churn, k=chance.randint(1, 4)):
+        """Half come at the start, and half when all is likely to be settled. Idle rounds cost nothing."""
+        late = 30 if "until_stable" in self.bench.options else 500
+        for verb in chance.choices(self.churn, k=chance.randint(1, 5)):
             ends = chance.choice(case.links) if verb == "link-down" else chance.sample(range(case.nodes), 2)
-            when = chance.randint(1, chance.choice((8, 30, 120)))
+            when = chance.choice((0, late)) + chance.randint(1, chance.choice((6, 30)))
             yield Event(when, verb, tuple(ends[: 2 if verb.startswith("link") else 1]))
 
 

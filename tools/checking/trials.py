@@ -57,7 +57,8 @@ class Bench:
 
     def emulation(self, case: Case, **more: Any) -> WatchedEmulation:
         options = {name: value for name, value in self.options.items() if not (case.arrivals and name in LOSSES)}
-        drawn = {"root": case.root, "delay": case.delay, "events": [event.table for event in case.events] or None}
+        events = [event.table for event in case.events] or None
+        drawn = {"root": case.root, "delay": case.delay, "channels": case.channels, "events": events}
         options |= {name: value for name, value in drawn.items() if value is not None}
         options |= {"tree": dict(enumerate(case.parents))} if case.parents else {}
         emulation = _Scripted(case.topology, self.protocol, seed=case.seed, **options, **more)  # pyright: ignore

@@ -63,12 +63,12 @@ def locate(scheduler: Any) -> tuple[str, Any, Any]:
     if isinstance(scheduler, Client):
         if scheduler.scheduler is None:
             raise InputError("the Dask client is closed")
-        return scheduler.scheduler.address, scheduler.security, scheduler.cluster
+        return str(scheduler.scheduler.address), scheduler.security, scheduler.cluster
     if not hasattr(scheduler, "scheduler_address"):
         raise InputError(f"--scheduler takes an address, a Dask client or a Dask cluster, not {scheduler!r:.60}")
     if getattr(getattr(scheduler, "status", None), "name", None) in ("closing", "closed"):
         raise InputError("the Dask cluster is closed")
-    return scheduler.scheduler_address, getattr(scheduler, "security", None), scheduler
+    return str(scheduler.scheduler.address), getattr(scheduler, "security", None), scheduler
 
 
 class Crew:

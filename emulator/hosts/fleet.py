@@ -1,7 +1,6 @@
 """The coordinator's side of a run on sockets: it starts shards, keeps them in step, and notices a lost one."""
 
 import asyncio
-import math
 import secrets
 import time
 from collections import defaultdict
@@ -40,7 +39,7 @@ class Fleet:
         self._limits = Limits.of(options.timeout or TIMEOUT)
         if isinstance(self._launcher, InProcess) and options.timeout is None:
             # No other process is kept waiting, and the agent may be sitting in a debugger.
-            self._limits = self._limits._replace(call=math.inf)
+            self._limits = self._limits._replace(call=None)
         self._size = SIZES[0]
         self._endpoint: Endpoint | None = None
         self._bell = Bell(self._check)

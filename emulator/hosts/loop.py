@@ -6,10 +6,12 @@ import signal
 import threading
 from collections.abc import Coroutine, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+
+_LIBUV_DESCRIPTORS = 12
 
 
 def new_loop() -> asyncio.AbstractEventLoop:
@@ -17,15 +19,25 @@ def new_loop() -> asyncio.AbstractEventLoop:
         import uvloop
     except ImportError:
         return asyncio.SelectorEventLoop()
-    while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
-        pass  # libuv aborts the process if it is given the descriptor of a closed standard stream
-    os.close(spare)
+    _check_descriptors()
     return uvloop.new_event_loop()
+
+
+def _check_descriptors() -> None:
+    """libuv aborts the process if it runs out of them, or is given that of a closed standard stream."""
+    with ExitStack() as spares:
+        for _ in range(_LIBUV_DESCRIPTORS):
+            if (spare := os.open(os.devnull, os.O_RDWR)) > 2:
+                spares.callback(os.close, spare)
 
 
 def complete(work: Coroutine[Any, Any, T]) -> T:
     """Run it to its end, even where a loop is already running. Ctrl-C lets it clean up, then raises as usual."""
-    loop = new_loop()
+    try:
+        loop = new_loop()
+    except OSError:
+        work.close()
+        raise
     task = loop.create_task(work)
     try:
         if _loop_is_running():

@@ -12,11 +12,12 @@ import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from ...files.collector import rare_collections
 from ...transport.endpoint import Address, Endpoint
-from ..engine.node import Frame
+from ..engine.mail import Parcel
 from ..engine.reports import Captured
 from ..engine.shard import Shard
 from ..setup.regions import Region
@@ -36,7 +37,7 @@ _PIECE = 128
 class Limits(NamedTuple):
     """What `--timeout` allows, in seconds."""
 
-    call: float
+    call: float | None
     """One call of an agent."""
     silence: float
     """It leaves room for a few lost heartbeats."""
@@ -100,7 +101,7 @@ class Station:
         self._endpoint.connect(COORDINATOR, None)
         self._bell = Bell(self._check)
         self._commands: deque[Sequence[Any]] = deque()
-        self._mail: defaultdict[tuple[int, int], list[tuple[int, Sequence[Frame]]]] = defaultdict(list)
+        self._mail: defaultdict[tuple[int, int], list[tuple[int, Sequence[Parcel]]]] = defaultdict(list)
         self._whole: set[tuple[int, int]] = set()
         """The (shard, round) batches of mail that have arrived in full."""
         self._batches_sent = self._batches_received = 0
@@ -109,7 +110,9 @@ class Station:
         self._captured: list[Captured] = []
         self._round = self._horizon = 0
         self._dismissed = self._complained = self._blamed = False
-        self._watchdog, self._endpoint.on_hold_up = Watchdog(), self._watch
+        self._watchdog = Watchdog()
+        if orders.limits.call is not None:
+            self._endpoint.on_hold_up = partial(self._watch, orders.limits.call)
         if self._setting.tap_datagrams:
             self._endpoint.tap = self._capture
 
@@ -234,9 +237,9 @@ class Station:
                 self._complained = True
                 self._tell("stalled", number)
 
-    def _watch(self) -> None:
+    def _watch(self, seconds: float) -> None:
         """On the endpoint's thread, while the loop is held up."""
-        if not self._blamed and (call := self._watchdog.overdue(self._orders.limits.call)):
+        if not self._blamed and (call := self._watchdog.overdue(seconds)):
             self._blamed = True
             self._endpoint.send(COORDINATOR, ("slow", self._round, *call))
             self._watchdog.interrupt()

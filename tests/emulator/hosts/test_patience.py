@@ -80,12 +80,16 @@ def test_a_path_that_passes_only_heartbeats_is_named(monkeypatch):
         run("random:90", transport="udp", timeout=1)
 
 
-def test_too_few_open_files_are_named():
+@pytest.mark.parametrize(("limit", "status"), [(7, 1), (24, 2)])
+def test_too_few_open_files_are_named(limit, status):
     command = [sys.executable, "-c", "from slotweave.tools.cli import main; main()", "run", "path:40", "--workers=40"]
     ended = subprocess.run(
-        command, capture_output=True, text=True, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (24, 24))
+        command,
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (limit, limit)),
     )
-    assert ended.returncode == 2 and "ulimit -n" in ended.stderr and "Traceback" not in ended.stderr
+    assert ended.returncode == status and "ulimit -n" in ended.stderr and "Traceback" not in ended.stderr
 
 
 @pytest.mark.slow

@@ -31,6 +31,8 @@ TRIANGLE = "1-2 1-3 2-3"
         ("id;neighbors\nRoom 1;Room 2\nRoom 2;Room 1|Hall\nHall;\n", "Hall-Room 2 Room 1-Room 2"),
         ("% weights\n4 3 011\n5 2 7 3 1\n5 1 7 3 2\n5 1 1 2 2\n5\n", TRIANGLE),
         ("4 4\n2 4\n1 3\n2 4\n1 3\n", "1-2 1-4 2-3 3-4"),
+        ("gain  1  2  0\ngain  2  1  0\n" + "gain\t2\t3\t-60,5\ngain\t3\t2.0\t-60\n" * 3, "1-2 2-3"),
+        ('"gain","1","2","-60"\n"gain","2","1","-60"\n', "1-2"),
         ("0 1 inf\n1 0 2\ninf 2 0\n", "0-1 1-2"),
         ("- 1 0\n1 - 1\n0 1 -\n", "0-1 1-2"),
         ("%MatrixMarket matrix coordinate real general\n% note\n3 3 3\n1 2 -4\n2 3 .5\n1 3 0", "1-2 2-3"),

@@ -7,6 +7,8 @@
 3. It goes quiet after a number of beacons. It starts that count again when it recolors, or hears a neighbor's new
    color, a beacon that lacks or misstates its own color, or a clash with its own.
 4. Where the colors do not fit one frame, successive beacons carry successive runs of them, in a circle by id.
+5. The leaves of a hub would drown it out. So a node also takes a neighbor's long list, or many beacons in a row that
+   miss its color, as a sign of a larger crowd.
 
 Nothing is acknowledged, so the schedule is only very likely to be valid: a clash stays if every word of it is lost.
 """
@@ -52,13 +54,21 @@ class Beacon(Agent):
         """The color of each neighbor."""
         self.told: dict[int, dict[int, int]] = {}
         """By neighbor, the colors that it has heard."""
+        self.missed: dict[int, int] = {}
+        """By neighbor, the beacons in a row that lacked or misstated this node's color."""
+        self.feared = self.crowd
+        """The largest crowd of which it has seen a sign."""
         self.left: float = self.beacons
         self.next_listed = 0
         self.waking = False
 
     def receive(self, sender: int, message: Any) -> None:
         told = dict(zip(message.nodes, message.colors, strict=True))
-        misstated = message.covers(self.id) and told.pop(self.id, None) != self.color
+        misstated = False
+        if message.covers(self.id):
+            misstated = told.pop(self.id, None) != self.color
+            self.missed[sender] = self.missed.get(sender, 0) + 1 if misstated else 0
+            self.feared = max(self.feared, self.missed[sender] // 2, len(told) // 3)
         if misstated or self.heard.get(sender) != message.color or self.color in (message.color, *told.values()):
             self.left = self.beacons
         earlier = () if message.whole else self.told.get(sender, {}).items()
@@ -83,7 +93,7 @@ class Beacon(Agent):
     def flush(self) -> None:
         """One draw stands for all the ticks until the next beacon."""
         if self.left > 0 and not self.waking:
-            self.waking, chance = True, 1 / max(self.crowd, len(self.heard) + 1)
+            self.waking, chance = True, 1 / max(self.feared, len(self.heard) + 1)
             self.wake_in(1 + int(math.log1p(-self.random.random()) / math.log1p(-chance)))
 
     def choose(self) -> None:

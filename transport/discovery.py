@@ -2,7 +2,8 @@
 
 1. It sends hellos that list the nodes that it has heard. A link is *confirmed* when a hello lists the listener.
 2. After a given number of ticks it *freezes* its confirmed list. Given none, it does so after sending a number of
-   hellos with no news. Hellos are rarer in a crowd, so this waits longer where finding everyone takes longer.
+   hellos with no news. Hellos are rarer in a crowd, so this waits longer where finding everyone takes longer. While a
+   node that it hears has yet to hear it, it goes on, ever more rarely: that node may be a hub that is drowned out.
 3. It sends the frozen list in *closing* hellos, asking those on it for theirs, and answers whoever asks.
 4. Its neighbors are those on its list that have it on theirs. So both ends agree on every link, and each knows its
    position on the other's list.
@@ -31,13 +32,14 @@ class Discovery:
         self._mutual: dict[int, bool] = {}
         """For each frozen list that has come, whether this node is on it."""
         self._asked = False
+        self._feared = _SMALLEST_CROWD
         self._without_news = 0
         """The hellos sent since anything was learned."""
 
     @property
     def chance(self) -> float:
         """Of contending in a tick."""
-        return 1 / max(_SMALLEST_CROWD, len(self._heard) + 1)
+        return 1 / max(self._feared, len(self._heard) + 1)
 
     @property
     def missing(self) -> tuple[int, ...]:
@@ -60,8 +62,16 @@ class Discovery:
 
     def advance(self, now: int) -> None:
         """Freeze the list if it is time."""
-        if self.frozen is None and (self._without_news >= _QUIET_HELLOS if self._ticks is None else now >= self._ticks):
+        if self.frozen is None and (self._has_listened_enough() if self._ticks is None else now >= self._ticks):
             self.frozen, self._without_news = tuple(sorted(self._confirmed)), 0
+
+    def _has_listened_enough(self) -> bool:
+        if self._without_news < _QUIET_HELLOS:
+            return False
+        if self._without_news >= self._tries or not self._heard.difference(self._confirmed, self._mutual):
+            return True
+        self._feared = max(self._feared, self._without_news)
+        return False
 
     def receive(self, sender: int, hello: Hello) -> None:
         known, listed = (len(self._heard), len(self._confirmed)), self._node in hello.nodes

@@ -27,9 +27,10 @@ def test_moving_down_leaves_no_node_above_a_free_color():
         assert set(range(color)) <= {colors[rival] for rival in rivals}
 
 
-def test_a_neighborhood_too_large_for_a_frame_goes_out_in_runs():
-    result = run("star:60", "beacon", mac="csma", params={"crowd": 60, "beacons": 30})
-    assert result.valid and 110 < result.radio["max_frame_bytes"] <= 127
+@pytest.mark.slow
+def test_a_hub_is_not_drowned_out_and_lists_its_neighbors_in_runs():
+    result = run("star:54", "beacon", mac="csma", max_rounds=20_000)
+    assert result.valid and result.stopped is None and 110 < result.radio["max_frame_bytes"] <= 127
 
 
 def test_a_run_of_nodes_may_wrap_around():

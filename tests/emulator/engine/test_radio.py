@@ -191,6 +191,10 @@ def test_discovery_finds_the_neighbors(protocol):
     assert 0 < result.radio["discovery_ticks"] <= result.rounds and result.parameters["discover"] == "auto"
 
 
+def test_a_hub_finds_all_its_leaves():
+    assert run("star:35", Greeter, mac="csma", discover="auto").radio["links_missed"] == 0
+
+
 def test_a_missed_link_shows_as_the_conflict_that_it_causes():
     result = run(NETWORK, mac="aloha", discover=25)
     found = {frozenset((agent.id, other)) for agent in result.agents.values() for other in agent.neighbors}

@@ -28,7 +28,7 @@ def _total(values: list[object]) -> float | str:
     total = 0
     for value in values:
         value = value.item() if hasattr(value, "item") and getattr(value, "shape", None) == () else value  # pyright: ignore
-        if not (isinstance(value, Real) and abs(value) < math.inf):
+        if not (isinstance(value, Real) and (isinstance(value, Integral) or math.isfinite(value))):
             return repr(value)[:60]
         total += int(value) if isinstance(value, Integral) else float(value)
     return total if abs(total) < 2**63 else float(total)

@@ -71,10 +71,10 @@ class RadioMedium:
         self._broken.clear()
 
     def apply(self, change: Change) -> None:
-        self._broken = {direction for link in change.down for direction in (link, link[::-1])}
+        self._broken = {*change.down, *((b, a) for a, b in change.down)}
         for direction in self._broken:
             self._channel.disconnect(*direction)
-        for direction in (direction for link in change.up for direction in (link, link[::-1])):
+        for direction in (*change.up, *((b, a) for a, b in change.up)):
             self._channel.connect(*direction, self._earshot.coming[direction])
         if change.cuts is not None:
             self._channel.cuts = change.cuts

@@ -180,7 +180,8 @@ class DiscoveringNode(RadioNode):
             agent.tree = tree._replace(
                 stepparents=tuple(found(tree.stepparents)), stepchildren=tuple(found(tree.stepchildren))
             )
-            self.known = tuple(sorted({*neighbors, *tree.children, *([] if tree.parent is None else [tree.parent])}))
+            family = tree.children if tree.parent is None else (tree.parent, *tree.children)
+            self.known = tuple(sorted({*neighbors, *family}))
         agent.neighbors = self.known
         self.outbox.discoveries.append((self.id, sorted(self._true_neighbors.difference(neighbors))))
         early, self._early = self._early, ()

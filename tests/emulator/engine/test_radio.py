@@ -191,6 +191,7 @@ def test_discovery_finds_the_neighbors(protocol):
     assert 0 < result.radio["discovery_ticks"] <= result.rounds and result.parameters["discover"] == "auto"
 
 
+@pytest.mark.slow
 def test_a_hub_finds_all_its_leaves():
     assert run("star:35", Greeter, mac="csma", discover="auto").radio["links_missed"] == 0
 

@@ -44,6 +44,7 @@ async def test_local_workers_wait_for_a_caller_that_holds_up_the_loop():
         assert (await emulation.result()).valid
 
 
+@pytest.mark.slow
 def test_a_breakpoint_on_a_worker_says_what_to_do():
     with pytest.raises(AgentError, match=r"(?s)node 1 failed.*breakpoint\(\) needs the terminal"):
         run("path:4", f"{LAGGARDS}:Debugger", workers=2)

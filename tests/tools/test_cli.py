@@ -7,7 +7,7 @@ import pytest
 
 from slotweave.emulator.setup.protocols import PROTOCOLS
 from slotweave.tools import cli
-from slotweave.tools.commands import flags, vectors
+from slotweave.tools.commands import flags, vectors, watch_flags
 from slotweave.tools.commands.flags.command import Command
 
 
@@ -43,6 +43,17 @@ def test_a_group_tells_what_was_given_from_a_default(typed, given):
 
     Command(probe).main(typed.split(), standalone_mode=False)
     assert seen == given
+
+
+def test_a_switch_may_be_on_off_or_left_open():
+    seen = []
+
+    def probe(dashboard: watch_flags.Dashboard = None):
+        seen.append(dashboard)
+
+    for typed in (["--dashboard"], ["--no-dashboard"], []):
+        Command(probe).main(typed, standalone_mode=False)
+    assert seen == [True, False, None]
 
 
 @pytest.mark.parametrize(

@@ -38,13 +38,13 @@ class Command(click.Command):
         if isinstance(kind, UnionType):
             (kind,) = set(get_args(kind)) - {NoneType}
         many, required = get_origin(kind) is list, parameter.default is parameter.empty
-        traits: dict[str, Any] = {"type": get_args(kind)[0] if many else kind, "metavar": flag.metavar}
+        traits: dict[str, Any] = {"is_flag": True} if kind is bool else {"type": get_args(kind)[0] if many else kind}
         traits |= {"required": True} if required else {"required": False, "default": parameter.default}
         self._flags[parameter.name] = flag._replace(heading=heading or flag.heading)
         if flag.spelling is None:
-            self.params.append(click.Argument([parameter.name], **traits))
+            self.params.append(click.Argument([parameter.name], metavar=flag.metavar, **traits))
         else:
-            traits |= {"multiple": many, "is_flag": kind is bool or None, "help": flag.text}
+            traits |= {"multiple": many, "metavar": flag.metavar, "help": flag.text}
             self.params.append(click.Option([flag.spelling, parameter.name], **traits))
 
     def _call(self, **values: Any) -> None:

@@ -209,3 +209,24 @@ def test_a_breakpoint_gets_the_terminal(flags, keys, status):
         terminal.until(lambda text: "(1,)" in text and text.count("(Pdb)") == 2)
         terminal.press(keys)
         assert terminal.wait() == status and terminal.is_restored and b"Traceback" not in terminal.raw
+
+
+@pytest.mark.slow
+def test_messages_and_accounts_come_from_a_cluster():
+    distributed = pytest.importorskip("distributed")
+    where = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, protocol="tcp://", **where) as cluster:
+        arguments = "run", "random:12,degree=4", "--protocol", "dband", "--scheduler", cluster.scheduler_address
+        with Terminal(*arguments, "--paused", "--focus", 9) as terminal:
+            terminal.until(lambda text: in_round(0)(text) and "waits for" in text and "not known" not in text)
+            terminal.press("nn")
+            terminal.until("9 -> 0: REQ-COL")
+            terminal.press(" ")
+            assert terminal.wait() == 0 and terminal.is_restored
+
+
+@pytest.mark.slow
+def test_a_free_clock_can_be_watched():
+    with Terminal("run", "grid:4x3", "--clock", "free", "--focus", "1,1", size=(100, 40)) as terminal:
+        assert terminal.wait() == 0 and terminal.is_restored
+        assert all(words in terminal.text for words in ("NODE 1,1", "✓ valid", "SHARDS"))

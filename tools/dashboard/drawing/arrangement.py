@@ -52,7 +52,7 @@ class Arrangement:
     def if_room(cls, viewport: Viewport, network: Topology, look: Look) -> "Arrangement | None":
         if len(viewport.nodes) > _MOST_NAMED:
             return None
-        names = _shortened([look.text(network.labels[node]) for node in viewport.nodes.tolist()], look)
+        names = _shortened([look.text(network.labels[node]) for node in map(int, viewport.nodes)], look)
         width = max(map(cell_len, names), default=0) + _SLOT_WIDTH
         needed = len(names) * (width + 2) * _ROWS_TO_A_NODE
         if needed > viewport.columns * viewport.rows and len(names) > 1:
@@ -69,7 +69,7 @@ class Arrangement:
 
     def heading(self, a: int, b: int) -> float:
         """The direction from one node to another, in turns from east by way of north."""
-        across, down = self._place(b) - self._place(a)
+        across, down = self._way(a, b)
         return float(np.arctan2(-2 * down, across) / (2 * np.pi) % 1)
 
     def path(self, a: int, b: int) -> list[Stroke]:
@@ -80,14 +80,16 @@ class Arrangement:
             self._paths[a, b] = self._traced(a, b) if a in self.cells else self._traced(b, a)[::-1]
         return self._paths[a, b]
 
-    def _place(self, node: int) -> Floats:
-        if node in self.cells:
-            return np.array(self.cells[node]) + 0.5
-        return self.viewport.pixels(self.viewport.plane.points[node]) / (1, 2)
+    def _way(self, a: int, b: int) -> Floats:
+        """In columns and rows. A link that leaves the map keeps its true direction."""
+        if a in self.cells and b in self.cells:
+            return np.subtract(self.cells[b], self.cells[a], dtype=np.float64)
+        start, end = self.viewport.pixels(self.viewport.plane.points[[a, b]])
+        return (end - start) / (1, 2)
 
     def _traced(self, inside: int, other: int) -> list[Stroke]:
         size = np.array([2 * self.viewport.columns, 4 * self.viewport.rows])
-        start, way = self._place(inside) * (2, 4) - 0.5, (self._place(other) - self._place(inside)) * (2, 4)
+        start, way = (np.array(self.cells[inside]) + 0.5) * (2, 4) - 0.5, self._way(inside, other) * (2, 4)
         length = max(np.abs(way).max(), 1)
         dots = np.floor(start + np.arange(min(length, size.max()) + 1)[:, None] * way / length + 0.25).astype(int)
         strokes: dict[Cell, Stroke] = {}

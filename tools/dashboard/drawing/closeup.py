@@ -56,7 +56,7 @@ class Closeup:
             for entry in happenings(moment.record, self._labels)
             if not entry.nodes or any(shows[node] for node in entry.nodes)
         )
-        is_whole = moment.senders is None or moment.senders.issuperset(viewport.nodes.tolist())
+        is_whole = moment.senders is None or moment.senders >= set(viewport.nodes.tolist())
         note = (
             "No messages." if is_whole else "Some of these nodes were off screen then: step on to see their messages."
         )

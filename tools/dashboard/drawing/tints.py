@@ -80,7 +80,7 @@ class Tints(NamedTuple):
         if self.meaning == "shard":
             hues[spots] = values
         level = (np.bincount(spots, known | idle) / crowd * FULL).astype(np.int64)
-        if self.lit is not None:
+        if self.lit is not None and self.slot is not None:
             counted = np.bincount(spots, self.lit[nodes])
             hues[:], level = self.slot, np.ceil(counted / max(counted.max(), 1) * FULL).astype(np.int64)
         return np.where(counted > 0, hues * LEVELS + level, DIM)[spots], top

@@ -11,6 +11,8 @@ from .orders.covering import TOO_MANY, UNLIKE, UNTIMED, Covering
 from .subject import Subject
 from .trials import LOSSES
 
+REPEATS, HASHES, WORKERS = COMPARED = "repeated runs", "3 hash seeds", "1 and 2 workers"
+
 _GAPS = {
     TOO_MANY: "had too many states to try every order",
     UNTIMED: "had an ending that was not judged: timers or --delay rule out the order that led to it",
@@ -28,6 +30,7 @@ class Coverage:
     totals: dict[int, int] = field(default_factory=dict)
     random: Counter[str] = field(default_factory=Counter)
     compared: list[str] = field(default_factory=list)
+    why_not_compared: str = "time ran out"
     refusal: str | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -71,15 +74,18 @@ class Coverage:
         limits = (
             [f"not every order was tried: {subject.no_orders}"] if subject.no_orders and not self.every_order else []
         )
-        cause = ", with timers free to fire at any time" * any(covering.sets_timers for covering in coverings)
-        for gap, number in Counter(covering.gap for covering in coverings if covering.gap).items():
-            limits.append(f"{count(number, 'small case')} {_GAPS[gap]}" + cause * (gap == TOO_MANY))
+        for gap, number in Counter(covering.gap for covering in coverings if covering.gap in _GAPS).items():
+            limits.append(f"{count(number, 'small case')} {_GAPS[gap]}")
+        if any(covering.gap and covering.sets_timers for covering in coverings):
+            limits.append("timers limited the search through the orders, in which each may fire at any time")
         if subject.bench.draws:
             limits.append("self.random drew from one seed in each case, so its other draws were only sampled")
         if subject.columns:
             limits.append(f"values were made up for the columns: {', '.join(subject.columns)}")
         if self.refusal:
             limits.append(f"{count(self.random['refused'], 'case')} refused, such as: {self.refusal}")
+        if left := [each for each in COMPARED if each not in self.compared]:
+            limits.append(f"not compared: {', '.join(left)} ({self.why_not_compared})")
         return limits + self.notes
 
     @property

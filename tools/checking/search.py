@@ -9,7 +9,7 @@ from itertools import count
 from ...files.errors import InputError
 from . import sharing
 from .cases import Case
-from .coverage import Coverage
+from .coverage import HASHES, REPEATS, WORKERS, Coverage
 from .networks import MOST_SMALL
 from .orders.covering import TOO_MANY, Covering
 from .scope import PROCESSES_FROM, Scope
@@ -20,9 +20,9 @@ from .trials import Failure
 Hunt = Iterator[Failure | int]
 """Failures, and between them the effort that has been spent."""
 
-_PASSES = ((1, 30_000), (2, 30_000), (3, 30_000), (4, 3000), (3, 150_000), (4, 30_000), (5, 3000), (4, 150_000))
+_PASSES = ((1, 8000), (2, 8000), (3, 8000), (4, 3500), (3, 30_000), (5, 500), (4, 30_000), (3, 150_000), (4, 150_000))
 """The nodes, and the most effort for one case. The last needs about 250 MB."""
-_SAMPLES_FIRST = 20_000
+_SAMPLES_FIRST = 8000
 """The effort that single runs get before any other process is started."""
 _REFUSED = 100
 _PROBES = (10, 16, 5, 20)
@@ -38,9 +38,7 @@ class Search:
         """The effort that random cases of these sizes have had. It is kept even, so the small ones are the many."""
         self._small = cache(self._small_cases)
         if not self._processes:
-            self.coverage.notes.append(
-                f"hash seeds and workers were not compared: that takes samples, and a budget of {PROCESSES_FROM} s"
-            )
+            self.coverage.why_not_compared = f"that takes samples, and a budget of {PROCESSES_FROM} s"
 
     def failures(self) -> Iterator[Failure | None]:
         """None after each try that went well."""
@@ -59,6 +57,9 @@ class Search:
     def cause_of(self, failure: Failure) -> tuple[Failure, list[str]]:
         """A failure that does not repeat has shared state behind it, which is then the one to report. Also doubts."""
         cases, bench = [failure.case], self._bench
+        if failure.case.compare == "workers":  # each worker has a hash seed of its own
+            with suppress(sharing.NoProcessError):
+                return sharing.between_hash_seeds(bench, cases, HASH_SEEDS) or failure, []
         if failure.case.compare or failure.problem == "chatter":  # a run of chatter is too long to repeat often
             return failure, []
         if differing := sharing.between_runs(bench, cases):
@@ -123,9 +124,9 @@ class Search:
         for nodes, most_effort in () if subject.no_orders or subject.is_lockstep else _PASSES:
             for number, case in enumerate(self._small(nodes) if nodes <= subject.most_nodes else ()):
                 if (nodes, number) not in done or done[nodes, number].gap == TOO_MANY:
+                    done[nodes, number] = covering = Covering(self._bench, case, subject.delays, most_effort)
                     with suppress(InputError):  # the single run of this case counts the refusal
-                        yield from (covering := Covering(self._bench, case, subject.delays, most_effort)).search()
-                        done[nodes, number] = covering
+                        yield from covering.search()
 
     def _probes(self) -> list[Case]:
         drawn = [self._subject.drawn(self._seed, -size, range(size, size + 1)) for size in _PROBES]
@@ -136,14 +137,14 @@ class Search:
         with suppress(InputError):
             yield sharing.between_runs(self._bench, self._small(min(self._subject.most_nodes, 3))[-1:]) or 3000
             yield sharing.between_runs(self._bench, self._probes()[:2]) or 0
-            self.coverage.compared.append("repeated runs")
+            self.coverage.compared.append(REPEATS)
 
     def _elsewhere(self) -> Hunt:
         probes = self._probes()
         try:
-            yield sharing.between_hash_seeds(self._bench, probes, HASH_SEEDS[:3]) or 20_000
-            self.coverage.compared.append("4 hash seeds")
+            yield sharing.between_hash_seeds(self._bench, probes, HASH_SEEDS[:2]) or 0
+            self.coverage.compared.append(HASHES)
             yield sharing.between_workers(self._bench, [max(probes[:2], key=lambda case: len(case.links))]) or 0
-            self.coverage.compared.append("1 and 2 workers")
+            self.coverage.compared.append(WORKERS)
         except (sharing.NoProcessError, InputError) as error:
-            self.coverage.notes.append(f"results were not compared with those of another process: {error}")
+            self.coverage.why_not_compared = f"another process could not run it: {error}"

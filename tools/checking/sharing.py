@@ -5,6 +5,7 @@ import os
 import pickle
 import subprocess
 import sys
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -78,8 +79,10 @@ def in_new_process(bench: Bench, cases: Sequence[Case], hash_seed: int) -> list[
     try:
         order = pickle.dumps((protocol, bench.options, cases))
         command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
-        ended = subprocess.run(command, input=order, env=environment, capture_output=True, timeout=_MOST_SECONDS)
+        seconds = min(bench.deadline - time.monotonic(), _MOST_SECONDS)
+        ended = subprocess.run(command, input=order, env=environment, capture_output=True, timeout=seconds)
     except (OSError, TypeError, pickle.PicklingError, subprocess.TimeoutExpired) as error:
+        bench.check_time()
         raise NoProcessError(str(error)) from error
     if ended.returncode:
         raise NoProcessError(ended.stderr.decode(errors="replace").strip().rpartition("\n")[2])

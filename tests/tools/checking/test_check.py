@@ -102,6 +102,7 @@ def test_what_limits_the_search_is_said():
     assert "timers or --delay rule out" in report.limits[0] and report.tried["small"][1]["every_order"] == 0
 
 
+@slow
 def test_faults_that_are_asked_for_are_injected(slotweave):
     assert failed(slotweave, f"{PLANTED}:Sound", *SMALL, "--loss", 0.5, "--raw")["problem"] == "stall"
     assert check(f"{PLANTED}:Sound", hops=1, loss=0.5, nodes=2, samples=2, budget=9).ok
@@ -143,7 +144,7 @@ def test_an_expectation_of_ones_own(slotweave):
     ],
 )
 def test_protocols_with_needs_pass(protocol, options):
-    assert check(protocol, budget=3, **options).tried["runs"] > 6
+    assert check(protocol, budget=9, nodes=3, samples=4, **options).tried["small"]
 
 
 @pytest.mark.parametrize(

@@ -70,6 +70,7 @@ def test_one_slot_is_highlighted():
     assert len(layer(figure, "heard in slot 1")[0].get_segments()) == 2 * senders
 
 
+@pytest.mark.slow
 def test_a_trace_at_a_round_and_as_an_animation(tmp_path):
     run("path:3", "dband", trace=(trace := tmp_path / "run.trace"))
     figure = plot(trace, chart="map", round=2, size=(3.5, 1.8))

@@ -9,7 +9,7 @@ from .machines import Machines
 from .timing import arrivals_for
 from .walk import Walk
 
-TOO_MANY, UNTIMED, UNLIKE = "too many states", "untimed", "unlike"
+UNFINISHED, TOO_MANY, UNTIMED, UNLIKE = "unfinished", "too many states", "untimed", "unlike"
 _STATE_EFFORT = 0.4
 """In the unit of a `Trial`'s effort."""
 
@@ -20,19 +20,19 @@ class Covering:
     case: Case
     delays: tuple[int, int] | None
     most_effort: int
-    gap: str | None = None
-    """Why the orders were not all covered, once the search is over."""
+    gap: str | None = UNFINISHED
+    """Why the orders were not all covered."""
     states: int = 0
     sets_timers: bool = False
 
     def search(self) -> Iterator[Failure | int]:
         """The failures, and between them the effort that has been spent."""
         machines = Machines(self.bench.emulation(self.case).scenario)
-        walk, reported, runs = Walk(machines), 0, 0
+        walk, reported, runs, gap = Walk(machines), 0, 0, None
         for order in walk.orders():
             self.bench.check_time()
             if order and (arrivals := arrivals_for(order, self.delays)) is None:
-                self.gap, runs = UNTIMED, runs + len(order.steps)
+                gap, runs = UNTIMED, runs + len(order.steps)
             elif order:
                 trial = self.bench.run(replace(self.case, arrivals=arrivals))  # pyright: ignore
                 runs += trial.effort
@@ -40,11 +40,11 @@ class Covering:
                     yield trial.failure
                 colors = trial.outcome.get("colors")
                 if order.colors and colors and order.colors != [colors.get(str(n)) for n in range(self.case.nodes)]:
-                    self.gap = UNLIKE
+                    gap = UNLIKE
             self.states, self.sets_timers = walk.states, machines.sets_timers
             effort = int(_STATE_EFFORT * walk.states + machines.effort) + runs
             yield effort - reported
             if (reported := effort) > self.most_effort:
                 self.gap = TOO_MANY
                 return
-        self.states, self.gap = walk.states, self.gap or (None if walk.is_whole else TOO_MANY)
+        self.states, self.gap = walk.states, gap or (None if walk.is_whole else TOO_MANY)

@@ -90,6 +90,10 @@ class LinkedNode(Node):
         self.layer.resume()
         return bool(self.layer.polled)
 
+    def blocked(self) -> Waits:
+        layer = self.layer
+        return [(Ack.__name__, sorted(layer.unreachable))] if layer.unreachable and not layer.has_room else []
+
     def waits(self) -> Waits:
         unreachable = sorted(self.layer.unreachable)
         return [*super().waits(), (Ack.__name__, unreachable)] if unreachable else super().waits()

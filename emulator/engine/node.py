@@ -161,6 +161,10 @@ class Node:
         except Exception as error:
             return [(f"something unknown: its waiting_for failed with {error!r}", [])]
 
+    def blocked(self) -> Waits:
+        """The silent neighbors that keep its link layer from working, whether or not it has a color."""
+        return []
+
     def timer_length(self, rounds: int) -> int:
         return rounds
 

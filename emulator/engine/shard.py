@@ -154,6 +154,7 @@ class Shard:
         """Between rounds. No answer changes the run, and each must survive msgpack."""
         answers = {
             "inspect": self._inspect,
+            "blocked": self._blocked,
             "measures": self._all_measures,
             "watch": self._watch,
             "traffic": self._traffic,
@@ -168,6 +169,9 @@ class Shard:
     def _inspect(self, ids: Iterable[int]) -> list[tuple[int, Waits, dict[str, float | str]]]:
         nodes = [self._nodes[id] for id in ids if id in self._nodes]
         return [(node.id, node.waits(), self._measures.of(node.id, node.agent)) for node in nodes]
+
+    def _blocked(self) -> list[tuple[int, Waits]]:
+        return [(id, waits) for id, node in self._nodes.items() if (waits := node.blocked())]
 
     def _all_measures(self) -> list[tuple[Any, ...]]:
         """Each node's id, then its values."""

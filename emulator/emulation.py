@@ -233,7 +233,9 @@ class Emulation:
         if not monitor.finished:
             self._stopped = self._stopped or "stall"
             answers = await shards.ask("inspect", monitor.undecided(_ASKED_WAITS))
-            self._waiting = monitor.describe((node, waits) for node, waits, _ in chain.from_iterable(answers))
+            accounts = dict(chain.from_iterable(await shards.ask("blocked")))
+            accounts |= {node: waits for node, waits, _ in chain.from_iterable(answers)}
+            self._waiting = monitor.describe(accounts.items())
         if names := self._scenario.setting.measures:
             self._measures = summed(names, chain.from_iterable(await shards.ask("measures")), monitor)
 

@@ -184,6 +184,17 @@ def test_a_dead_neighbor_is_named_and_a_healed_one_is_not():
     assert run("path:2", mac="csma", discover=100, events=cut).waiting["1"] == "LINK-HELLO from 0"
 
 
+def test_a_dead_neighbor_is_named_also_where_only_nodes_with_a_color_miss_it():
+    class Source(Bulky):
+        def start(self):
+            super().start()
+            if self.id == 1:
+                self.decide(1)
+
+    result = run("ring:3", Source, mac="csma", events=[{"round": 1, "partition": [1]}])
+    assert result.undecided == ["2"] and next(iter(result.waiting.items())) == ("0", "LINK-ACK from 1")
+
+
 @pytest.mark.parametrize("protocol", ["serena", "dband"])
 def test_discovery_finds_the_neighbors(protocol):
     result = run("random:14,degree=4", protocol, mac="csma", discover="auto")

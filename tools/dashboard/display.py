@@ -20,7 +20,7 @@ _TICK_SECONDS = 0.25
 _LONGEST_PAUSE = 5.0
 _DRAWING_SHARE = 0.025
 """The most of the processor that drawing takes from a run at full speed."""
-_SUMMARY_LINES, _STILL_HEIGHTS = 10, (8, 30)
+_SUMMARY_LINES, _STILL_HEIGHTS = 11, (8, 30)
 
 
 class Dashboard:

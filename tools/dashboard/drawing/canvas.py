@@ -25,7 +25,7 @@ class Canvas:
         shown = self.owners[taken]
         self.crowding = round(len(at) / len(taken))
         self.binned = self.crowding > 1
-        self.numbered = not self.binned and (tile >= 4 or radius >= 7)
+        self.numbered = not self.binned and (tile >= 3 or radius >= 5)
 
         centers = np.column_stack(np.divmod(np.arange(len(self.owners)), self.columns)[::-1]) + 0.5
         reached = {"p": np.inf, "distance_upper_bound": max(tile / 2 + 1e-3, 0.9)} if is_grid else {}

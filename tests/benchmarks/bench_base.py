@@ -41,7 +41,8 @@ def unpack(commit, folder):
 def main(commit):
     with tempfile.TemporaryDirectory() as folder:
         then = unpack(commit, Path(folder))
-        command("run", "path:2")()  # compiles this checkout too
+        for marker in ROOT.glob("*/__init__.py"):
+            compileall.compile_dir(marker.parent, quiet=1)  # as the copy is, whatever PYTHONDONTWRITEBYTECODE says
 
         def speed_up(repeats, arguments):
             ours, theirs = cheapest(repeats, command("run", *arguments), command("run", *arguments, env=then))

@@ -100,14 +100,12 @@ class Bench:
             return None
         name = getattr(self.expect, "__name__", "the expectation")
         try:
-            answer = self.expect(result)
-        except AssertionError as error:
-            return "expectation", f"the schedule is valid, but an assertion of {name} fails" + f": {error}" * bool(
-                error.args
-            )
-        return (
-            None if answer is None or answer else ("expectation", f"the schedule is valid, but {name} gives {answer}")
-        )
+            if (answer := self.expect(result)) is None or answer:
+                return None
+            how = f"gives {answer}"
+        except Exception as error:
+            how = f"raises {type(error).__name__}" + f": {error}" * bool(error.args)
+        return "expectation", f"the schedule is valid, but {name} {how}"
 
 
 class _FloodError(Exception):

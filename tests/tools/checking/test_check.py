@@ -128,6 +128,8 @@ def test_an_expectation_of_ones_own(slotweave):
     Path("wish.py").write_text("def two_slots(result):\n    return result.slots <= 2\n")
     report = failed(slotweave, f"{PLANTED}:Sound", *SMALL, "--expect", "wish.py:two_slots")
     assert (report["problem"], report["links"]) == ("expectation", TRIANGLE)
+    with pytest.raises(AssertionError, match="<lambda> raises KeyError: 'nobody'"):
+        check("serena", samples=0, expect=lambda result: result.colors["nobody"])
 
 
 @slow

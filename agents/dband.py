@@ -158,6 +158,8 @@ class DBand(Agent):
 
     def waiting_for(self) -> Account:
         place, relaying = self.place, {neighbor for neighbor, _ in self.promised}
+        if self.color is not None:
+            return None
         if self.asked and place.parent is not None:
             return {"PUT-COL": [place.parent]}
         return {

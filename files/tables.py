@@ -239,7 +239,8 @@ def _names_in(text: str, vocabulary: Vocabulary) -> list[str]:
     units_attached = UNIT.sub(lambda unit: unit[0].replace(" ", ""), text)
     for line, separator in ((text, ";"), (text, "|"), (text, ","), (text, "\t"), (wide, "\t"), (units_attached, SPACE)):
         names = split_loosely(line, separator)
-        if len(names) > 1 and not any(map(is_number, names)):
+        only_in_quotes = separator != SPACE and separator not in re.sub(r'"[^"]*"', "", line)
+        if len(names) > 1 and not only_in_quotes and not any(map(is_number, names)):
             roles = vocabulary.columns_of(names)
             if vocabulary.has_pair(roles) or any(role in roles for role in vocabulary.numeric):
                 return names

@@ -16,6 +16,7 @@ ROWS = {
     "": ["files", "agents transport topologies", "schedules", "emulator planners", "tools"],
     "emulator": ["setup", "engine", "hosts", "."],
     "tools": ["traces terminal", "dashboard plots", "experiments reproductions checking", "commands", "."],
+    "tools/dashboard": ["state", "drawing", "."],
 }
 """What is inside a folder, from the lowest row up. A dot stands for its own files."""
 FOLDERS = " ".join(ROWS[""]).split()

@@ -171,7 +171,8 @@ class Topology:
         """The adjacency matrix, as a scipy sparse array."""
         from scipy.sparse import csr_array
 
-        return csr_array((np.ones(len(self.indices), dtype=bool), self.indices, self.indptr), shape=(len(self),) * 2)
+        indices, indptr = (each.astype(np.int32, copy=False) for each in (self.indices, self.indptr))  # for old scipy
+        return csr_array((np.ones(len(indices), dtype=bool), indices, indptr), shape=(len(self),) * 2)
 
     @cached_property
     def components(self) -> Ints:

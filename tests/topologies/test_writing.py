@@ -4,7 +4,7 @@ from dataclasses import replace
 import networkx as nx
 import pydot
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from slotweave.files.output import atomic, check_writable
@@ -28,6 +28,8 @@ def in_a_row(names):
     [("n.graphml", None), ("n.json", None), ("n.dot", None), ("n.edgelist", None), ("n.csv", "links"), ("n.csv", None)],
 )
 @given(names=labels)
+@example(names=["a b", "x;y", "<&>"])
+@example(names=["Total", "x;y"])
 def test_any_labels_read_back(tmp_path, name, format, names):
     original, path = in_a_row(names), tmp_path / name
     write_topology(original, path, format)

@@ -54,6 +54,12 @@ def test_a_users_protocol_reaches_the_workers(client, protocol):
     assert outcome(run("random:40", protocol, scheduler=client)) == outcome(run("random:40", protocol))
 
 
+@pytest.mark.slow
+def test_a_timetable_made_on_the_radio_is_the_same_on_a_cluster(client):
+    options = {"protocol": "cascade", "mac": "csma", "discover": "auto", "loss": 0.1}
+    assert outcome(run("grid:4x3", scheduler=client, **options)) == outcome(run("grid:4x3", **options))
+
+
 def test_a_version_mismatch_is_named(client):
     client.run(lambda: setattr(crew, "version", lambda _: "0.0.1"))
     try:

@@ -29,6 +29,8 @@ def in_a_row(names):
 )
 @given(names=labels)
 @example(names=["a b", "x;y", "<&>"])
+@example(names=["007", "--"])
+@example(names=["graph", "{"])
 @example(names=["Total", "x;y"])
 def test_any_labels_read_back(tmp_path, name, format, names):
     original, path = in_a_row(names), tmp_path / name

@@ -23,6 +23,8 @@ from . import doubts, notations
 
 _NO_QUALITY = re.compile(r"loss|error|\b[bp]er\b|etx|cost|dist|length|delay|latency|time|channel", re.I)
 _VERDICT = re.compile(r"received|recv|lqi|connected|linked|active|status|exists|^up$", re.I)
+_TELLING = re.compile(r"node|source|(?:di)?graph|[-=<>]+")
+"""Labels that, without quotes, would pass for a header, another format or an arrow."""
 _ATTRIBUTE = re.compile(r"""['"](\w+)['"]: *(?:np\.\w+\()?([-+.\w]+)""")
 """A number in the dictionary that networkx writes after a link."""
 
@@ -41,7 +43,7 @@ def read(source: Source) -> Topology:
 
 def write(topology: Topology, separator: str = SPACE) -> Iterator[str]:
     """Between spaces the header is a comment, which networkx and igraph pass over. CSV holds ratios too."""
-    cells = [as_cell(label, separator, quote=label in ("node", "source")) for label in topology.labels]
+    cells = [as_cell(label, separator, quote=bool(_TELLING.fullmatch(label))) for label in topology.labels]
     if separator == SPACE or (measured := topology.measured) is None:
         yield "# source target" if separator == SPACE else f"source{separator}target"
         yield from (f"{cells[a]}{separator}{cells[b]}" for a, b in each_link(topology))

@@ -12,7 +12,12 @@ leaves = (
 )
 values = st.recursive(leaves, lambda inner: st.lists(inner, max_size=4).map(tuple))
 datagrams = st.builds(
-    Datagram, *[st.integers(0, 65535)] * 2, *[st.integers(0, 2**64 - 1)] * 4, st.binary(max_size=MAX_PIECE)
+    Datagram,
+    *[st.integers(0, 65535)] * 2,
+    *[st.integers(0, 2**64 - 1)] * 4,
+    st.binary(max_size=MAX_PIECE),
+    before=st.integers(0, MAX_PIECE),
+    after=st.integers(0, MAX_PIECE),
 )
 
 

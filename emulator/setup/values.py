@@ -61,7 +61,7 @@ def _as_type(wanted: type, value: Any) -> Any:
     if wanted is str:
         return as_text(value)
     if wanted is int and (isinstance(value, Integral) or str(value).strip().lstrip("+-").isdecimal()):
-        return int(value)
+        return int(str(value))
     if not math.isfinite(number := float(str(value))) or (wanted is int and not number.is_integer()):
         raise ValueError
     return wanted(number)

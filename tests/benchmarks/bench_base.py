@@ -3,10 +3,12 @@
 import compileall
 import io
 import os
+import re
 import subprocess
 import sys
 import tarfile
 import tempfile
+import tomllib
 from pathlib import Path
 
 from measure import ROOT, cheapest, command, network, rates, report, sized
@@ -21,8 +23,13 @@ ROWS = [
 ]
 
 
+def dependencies(checkout):
+    listed = tomllib.loads((checkout / "pyproject.toml").read_text())["project"]["dependencies"]
+    return {re.match(r"[\w.-]+", requirement)[0]: requirement for requirement in listed}
+
+
 def unpack(commit, folder):
-    """The environment in which `slotweave` is that commit. Each of its top folders is a subpackage."""
+    """The environment in which `slotweave` is that commit. It brings the libraries that we no longer use."""
     archive = subprocess.run(["git", "-C", ROOT, "archive", commit, "--"], stdout=subprocess.PIPE)
     if archive.returncode:
         raise SystemExit(f"BASE={commit} is not a commit of this repository")
@@ -31,6 +38,9 @@ def unpack(commit, folder):
         files.extractall(package := folder / "slotweave")
     (package / "__init__.py").touch()
     compileall.compile_dir(package, quiet=1)
+    if dropped := dependencies(package).keys() - dependencies(ROOT).keys():
+        wanted = [dependencies(package)[name] for name in sorted(dropped)]
+        subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--target", folder, *wanted], check=True)
     env = os.environ | {"PYTHONPATH": str(folder)}
     probe = "import slotweave.emulator as emulator; print(emulator.__file__)"
     if not subprocess.check_output([sys.executable, "-Pc", probe], env=env, text=True).startswith(str(folder)):

@@ -15,8 +15,8 @@ from .topology import Floats, Ints, Topology
 
 SLACK = 1e-7
 """The relative margin that lets a typed 1.41421356 reach a diagonal, and 0.3 reach from 0.6 to 0.9."""
-_FEW_POINTS = 500
-"""Comparing every pair of this many takes 2 ms, and importing scipy a hundred times as long."""
+_FEW_PAIRS = 500_000
+"""Measuring this many pairs takes about 10 ms, and importing scipy twenty times as long."""
 
 
 def reach(distance: float, positions: Floats) -> float:
@@ -32,9 +32,8 @@ def check_range(radio_range: float) -> None:
 def pairs_within(positions: Floats, distance: float, name: str) -> Ints:
     """Every pair of rows at most `distance` apart. Too many are refused from a sample, before they are listed."""
     radius, count = reach(min(distance, 4 * MAX_COORDINATE), positions), len(positions)
-    if count <= _FEW_POINTS:
-        squares = sum((axis[:, None] - axis) ** 2 for axis in positions.T)
-        return np.argwhere(np.triu(np.less_equal(squares, radius * radius), 1))
+    if count <= _FEW_PAIRS // 10 and (pairs := _swept(positions, radius)) is not None:
+        return pairs
 
     from scipy.spatial import KDTree
 
@@ -47,6 +46,20 @@ def pairs_within(positions: Floats, distance: float, name: str) -> Ints:
                 f"{name}: a range of {distance:g} makes about {expected:,.0f} links, over the limit of {MAX_LINKS:,}"
             )
     return tree.query_pairs(radius, output_type="ndarray")
+
+
+def _swept(positions: Floats, radius: float) -> Ints | None:
+    """Measure just the pairs that are near along the widest axis. None if those are too many."""
+    along = positions[:, np.ptp(positions, axis=0).argmax()]
+    order = np.argsort(along, kind="stable")
+    places = np.arange(len(order))
+    ahead = np.searchsorted(along[order], along[order] + radius * (1 + SLACK), side="right") - places - 1
+    if ahead.sum() > _FEW_PAIRS:
+        return None
+    first = np.repeat(places, ahead)
+    second = first + 1 + np.arange(len(first)) - np.repeat(np.cumsum(ahead) - ahead, ahead)
+    near = np.less_equal(sum((axis[first] - axis[second]) ** 2 for axis in positions[order].T), radius * radius)
+    return np.sort(np.column_stack((order[first[near]], order[second[near]])))
 
 
 def from_positions(

@@ -192,8 +192,8 @@ class Topology:
 
     @property
     def is_small(self) -> bool:
-        """Whether a plain loop searches it in about 2 ms, a hundredth of the time that importing scipy takes."""
-        return 10 * len(self) + len(self.indices) <= 20_000
+        """Whether a plain loop searches it in about 10 ms, a twentieth of the time that importing scipy takes."""
+        return 10 * len(self) + len(self.indices) <= 100_000
 
     def search(self, roots: list[int], parent: dict[int, int]) -> list[int]:
         """The nodes that a breadth-first search reaches. Each is entered in `parent`, a root under -1."""

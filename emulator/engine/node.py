@@ -175,9 +175,10 @@ class Node:
     def send(self, neighbor: int, message: Any) -> None:
         if type(neighbor) is not int and isinstance(neighbor, Integral):
             neighbor = int(neighbor)
-        if type(neighbor) is not int or not _has(self.known, neighbor):
+        known = self.known
+        if type(neighbor) is not int or not (neighbor in known if len(known) < 32 else _has(known, neighbor)):
             raise ValueError(f"cannot send to {neighbor!r}, which is not a neighbor of id {self.id}")
-        self.transmit((neighbor,) if self.links is self.known or _has(self.links, neighbor) else (), message)
+        self.transmit((neighbor,) if self.links is known or _has(self.links, neighbor) else (), message)
 
     def broadcast(self, message: Any) -> None:
         kind, payload = self.outbox.codec.encode(message)

@@ -87,5 +87,5 @@ def test_small_networks_come_out_as_with_scipy(monkeypatch, source):
     assert load(source, seed=1).is_small
     plain = worked_out()
     monkeypatch.setattr(Topology, "is_small", False)
-    monkeypatch.setattr(geometry, "_FEW_POINTS", 0)
+    monkeypatch.setattr(geometry, "_FEW_PAIRS", 0)
     assert plain == worked_out()

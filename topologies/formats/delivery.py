@@ -90,10 +90,11 @@ def doubt_weights(source: Source, weights: Floats) -> None:
     weights = weights[~np.isnan(weights)]
     if not len(weights):
         return
-    if weights.min() == 0 < weights.max() <= 1:
+    if weights.min() == 0 and (0 < weights.max() <= 1 or 90 <= weights.max() <= 100):
+        advice = "give --min-pdr" if weights.max() <= 1 else 'name their column "pdr (%)"'
         source.warn(
             f"{int((weights == 0).sum()):,} pair(s) with the value 0 are taken as links; "
-            "if the values are delivery ratios, give --min-pdr"
+            f"if the values are delivery ratios, {advice}"
         )
     elif -200 <= weights.min() < DEFAULT_MIN_SIGNAL and weights.max() <= 0:
         source.warn(

@@ -67,6 +67,8 @@ def test_read_right(read, links_of, warned, content, links):
         ("1 2 -54\n2 1 -54\n1 3 -101\n3 1 -99\n", {}, "give --min-signal"),
         ("src,dst,sent,received\n1,2,9,9\n1,3,9,0\n", {}, 'their "received" is 0'),
         ("src,dst,link_quality\n1,2,200\n", {}, "no delivery ratio from 0 to 1"),
+        ("0 1 999 0\n1 0 1 0\n999 1 0 2\n0 0 2 0\n", {}, "took 999 for a link"),
+        ("0 1 95\n1 0 90\n1 2 0\n2 1 0\n", {}, "value 0 are taken as links"),
         ("0 1 999\n1 0 1\n999 1 0\n", {}, "if 999 means no link"),
         ("a\nb\nc\nd\nsource,target\na,b\n", {}, 'skipped 4 lines above the rows, from "a"'),
         ("id,x,y\na,0,0\nb,1,0\nc,0,1\nd,1,1\n", {"range": 50}, "links nearly every pair"),

@@ -21,6 +21,8 @@ from ..source import Source
 
 _ZERO = re.compile(r"-?0?(?:[.,]0*)?(?:[eE][-+]?0+)?")
 _NO_LINK = re.compile(r"[-−]1(?:[.,]0*)?(?:[eE][-+]?0+)?|[-+]?inf(?:inity)?|∞|-", re.I)
+_STAND_IN = re.compile("99+|1000+|65535|2147483647")
+"""What people write for infinity."""
 _ONE = re.compile(r"1(?:[.,]0*)?(?:[eE][-+]?0+)?")
 
 
@@ -119,13 +121,17 @@ def _doubt_values(source: Source, size: int, values: Floats, marks: set[str]) ->
         source.warn(f"took {quoted(minus_one)} to mean that there is no link")
     if size > 2 and len(values) == size * (size - 1) and values.min() < values.max() > 0:
         largest = f"{values.max():.0f}"
-        if re.fullmatch("99+|1000+|65535|2147483647", largest):
+        if _STAND_IN.fullmatch(largest):
             advice = f"if {largest} means no link, write 0 for it"
         elif values.max() <= 1:
             advice = "for delivery ratios, give --min-pdr"
         else:
             advice = "if these are distances, write 0 for those out of range"
         source.warn(f"no value off the diagonal is 0, so every pair is linked; {advice}")
+    elif len(values) and _STAND_IN.fullmatch(largest := f"{values.max():.0f}"):
+        rest = values[values < values.max()]
+        if len(rest) and 5 * rest.max() <= values.max():
+            source.warn(f"took {largest} for a link, though it is far above every other value; for no link, write 0")
 
 
 def _labels_of(table: Table) -> Labels:

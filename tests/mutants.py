@@ -32,39 +32,39 @@ class Mutant(NamedTuple):
 
 MUTANTS = {
     "serena": Mutant(
-        "agents/serena.py", "relayed=set(survey.ranks)", "relayed=set(list(survey.ranks)[1:])", SERENA, "serena"
+        "agents/serena/plain.py", "relayed=set(survey.ranks)", "relayed=set(list(survey.ranks)[1:])", SERENA, "serena"
     ),
     "serena, strategic": Mutant(
-        "agents/serena.py", "self.duties[parent] |= _EXCEED", "pass", SERENA, "serena --rule strategic"
+        "agents/serena/plain.py", "self.duties[parent] |= _EXCEED", "pass", SERENA, "serena --rule strategic"
     ),
     "serena, pseudo": Mutant(
-        "agents/serena.py", ".union(*survey.tree_links.values())", "", SERENA, "serena --rule pseudo"
+        "agents/serena/plain.py", ".union(*survey.tree_links.values())", "", SERENA, "serena --rule pseudo"
     ),
     "refine": Mutant(
-        "agents/refine.py", "if number % 2 == 0:", "if False:", SERENA, f"serena --refine 2 {AS_REFERENCE}"
+        "agents/serena/refine.py", "if number % 2 == 0:", "if False:", SERENA, f"serena --refine 2 {AS_REFERENCE}"
     ),
     "refine, peeling": Mutant(
-        "agents/refine.py",
+        "agents/serena/refine.py",
         "self.highest if number",
         "self.highest + 3 if number",
         SERENA,
         f"serena --refine 3 {AS_REFERENCE}",
     ),
     "refine, waiting": Mutant(
-        "agents/refine.py",
+        "agents/serena/refine.py",
         "not self.ball <= colors.keys()",
         "not self.relayed <= colors.keys()",
         SERENA,
         "serena --refine 1",
     ),
     "peel": Mutant(
-        "agents/refine.py", "(wave, left, ", "(-wave, left, ", SERENA, f"serena --priority peel {AS_REFERENCE}"
+        "agents/serena/refine.py", "(wave, left, ", "(-wave, left, ", SERENA, f"serena --priority peel {AS_REFERENCE}"
     ),
     "repair": Mutant(
-        "agents/repair.py", "and self.outranking.get(claim)", "and False", "agents/test_repair.py", "serena"
+        "agents/serena/repair.py", "and self.outranking.get(claim)", "and False", "agents/test_repair.py", "serena"
     ),
     "oserena": Mutant(
-        "agents/oserena.py", "best[room - 1] if len(best) > room else floor", "floor", SERENA, "oserena --hops 3"
+        "agents/serena/oserena.py", "best[room - 1] if len(best) > room else floor", "floor", SERENA, "oserena --hops 3"
     ),
     "drand": Mutant("agents/drand.py", "self.taken.union(colors)", "self.taken", SERENA, "drand"),
     "flood": Mutant("agents/flood.py", "(self.is_root and answered)", "self.is_root", SERENA, "dband --tree flood"),

@@ -9,8 +9,8 @@ from ...agents.cascade import Cascade
 from ...agents.dband import DBand
 from ...agents.declarations import Declaration, declared
 from ...agents.drand import Drand
-from ...agents.oserena import Oserena
-from ...agents.serenas import AnySerena
+from ...agents.serena.choice import AnySerena
+from ...agents.serena.oserena import Oserena
 from ...agents.vcm import Vcm
 from ...files.errors import InputError, unknown
 from .programs import Script, checked, read_script

@@ -13,9 +13,9 @@ neighbors, and only nodes that could collide on a tree link are rivals. The resu
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from .agent import Account, Inbox, lowest_clear_bit, named, whole_inbox
-from .declarations import parameter, protocol
-from .ranks import PRIORITIES, PRIORITY_HELP, Rank, Ranked
+from ..agent import Account, Inbox, lowest_clear_bit, named, whole_inbox
+from ..declarations import parameter, protocol
+from ..ranks import PRIORITIES, PRIORITY_HELP, Rank, Ranked
 
 Facts = tuple[tuple[int, Any], ...]
 """Pairs of a node and something about it."""

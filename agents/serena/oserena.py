@@ -8,9 +8,9 @@ the bitmap. So a node that drops off a list from above the floor is colored, and
 
 from typing import Any, NamedTuple
 
-from .agent import Account, lowest_clear_bit, named
-from .declarations import protocol
-from .ranks import Rank, Ranked
+from ..agent import Account, lowest_clear_bit, named
+from ..declarations import protocol
+from ..ranks import Rank, Ranked
 
 Contender = tuple[Rank, int]
 

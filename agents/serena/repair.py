@@ -13,9 +13,9 @@ holds it from the first, so only step 3 moves it.
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from .agent import Account, least_free, named
-from .declarations import known, protocol
-from .ranks import Degree, Rank, Ranked
+from ..agent import Account, least_free, named
+from ..declarations import known, protocol
+from ..ranks import Degree, Rank, Ranked
 
 Entry = tuple[int, Rank, int | None]
 """The distance to a node, its rank and its color."""

@@ -1,10 +1,10 @@
 """Which of the three SERENA agents a run needs."""
 
-from .declarations import Setup, protocol
-from .ranks import BY_POSITION, settle_priority
+from ..declarations import Setup, protocol
+from ..ranks import BY_POSITION, settle_priority
+from .plain import Serena
 from .refine import RefiningSerena
 from .repair import RepairingSerena
-from .serena import Serena
 
 _LOCAL = ("degree", "random", "id", *BY_POSITION)
 """The priorities that a node can work out again by itself, or with its neighbors."""

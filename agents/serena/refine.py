@@ -14,10 +14,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from .agent import Account, least_free, named
-from .declarations import protocol
-from .ranks import Rank, shuffled
-from .serena import Facts, Serena
+from ..agent import Account, least_free, named
+from ..declarations import protocol
+from ..ranks import Rank, shuffled
+from .plain import Facts, Serena
 
 _Stage = TypeVar("_Stage", int, tuple[int, int])
 

@@ -1,0 +1,1 @@
+"""SERENA, with its variants for fewer slots, for repair and for small messages."""

@@ -25,6 +25,7 @@ from ...files.output import atomic
 from .runs import Outcome, Run, failure, perform
 
 _SURVEY_SECONDS = 2
+_KILLED = failure("its worker died")
 _users_modules = threading.Lock()
 """On a worker: two protocols may have modules of one name, so its threads take turns."""
 
@@ -50,14 +51,13 @@ def on_cluster(runs: Sequence[Run], client: Client, timeout: float | None = None
     foreman = _Foreman(runs, client, timeout or WAIT_SECONDS)
     # Dask blames a dead worker on every task that it held, so each of those gets another chance, alone.
     suspects = []
-    for index, future in foreman.finished(range(len(runs))):
-        if future.status == "error" and isinstance(future.exception(), KilledWorker):
+    for index, outcome in foreman.finished(range(len(runs))):
+        if outcome == _KILLED:
             suspects.append(index)
         else:
-            yield index, _outcome(future)
+            yield index, outcome
     for suspect in suspects:
-        for index, future in foreman.finished([suspect]):
-            yield index, _outcome(future)
+        yield from foreman.finished([suspect])
 
 
 class _Seen(NamedTuple):
@@ -94,14 +94,21 @@ class _Foreman:
         self._read = cache(lambda path: Path(path).read_bytes())
         self._upload = cache(lambda path, workers: client.submit(bytes, self._read(path), **_on(workers)))
         self._told: set[str] = set()
+        self._frozen: set[str] = set()
 
-    def finished(self, indexes: Iterable[int]) -> Generator[tuple[int, Future]]:
+    def finished(self, indexes: Iterable[int]) -> Generator[tuple[int, Outcome]]:
         for index in indexes:
             self._submit(index)
         hopeful = time.monotonic()
         while self._pending:
             try:
-                key = self._done.get(timeout=_SURVEY_SECONDS).key
+                future = self._done.get(timeout=_SURVEY_SECONDS)
+                outcome = _outcome(future) if future.key in self._pending else None
+            except _SlowFetch as slow:
+                self._inspect()
+                self._done.put(slow.args[0])
+                if time.monotonic() - hopeful > 3 * max(self._patience, TIMEOUT):
+                    raise ShardError("a worker has finished a run, but its outcome cannot be fetched") from None
             except Empty:
                 if (obstacle := self._inspect()) is None:
                     hopeful = time.monotonic()
@@ -110,8 +117,8 @@ class _Foreman:
                 else:
                     self._tell(f"{obstacle}; waiting up to {self._patience:g} s")
             else:
-                if key in self._pending:
-                    yield self._pending.pop(key)
+                if outcome is not None:
+                    yield self._pending.pop(future.key)[0], outcome
                     hopeful = time.monotonic()
 
     def _submit(self, index: int, workers: tuple[str, ...] = ()) -> None:
@@ -130,7 +137,11 @@ class _Foreman:
             for worker in paused:
                 self._move(worker.queued, able, f"Dask has paused the worker at {worker.address} for lack of memory")
             for worker in frozen:
-                self._move(worker.queued + worker.executing, able, f"the worker at {worker.address} is frozen")
+                stuck = {*worker.queued, *worker.executing}
+                if worker.address not in self._frozen:  # it may also hold others' files, and outcomes not yet fetched
+                    self._frozen.add(worker.address)
+                    stuck |= self._pending.keys() - {key for other in workers for key in other.executing}
+                self._move(stuck, able, f"the worker at {worker.address} is frozen")
             for worker in workers:
                 if worker.silence > TIMEOUT and worker not in frozen:
                     self._tell(f"the worker at {worker.address} has fallen silent; waiting up to {self._patience:g} s")
@@ -171,6 +182,10 @@ def _on(workers: tuple[str, ...]) -> dict[str, Any]:
     return {"pure": False} | ({"workers": list(workers), "allow_other_workers": True} if workers else {})
 
 
+class _SlowFetch(Exception):
+    """The worker that holds this future's outcome does not hand it over."""
+
+
 def _outcome(future: Future) -> Outcome:
     """A fault of the cluster ends the sweep and is not recorded, as it says nothing about the run."""
     if future.status == "error":
@@ -180,9 +195,11 @@ def _outcome(future: Future) -> Outcome:
             raise error
         if isinstance(error, ImportError | AttributeError):
             raise ShardError(f"version mismatch: a worker or the scheduler has no usable slotweave ({error})")
-        return failure("its worker died" if isinstance(error, KilledWorker) else error)
+        return _KILLED if isinstance(error, KilledWorker) else failure(error)
     try:
-        outcome: Any = future.result()
+        outcome: Any = future.result(timeout=TIMEOUT)
+    except TimeoutError:
+        raise _SlowFetch(future) from None
     except (Exception, asyncio.CancelledError) as error:
         raise ShardError(f"the cluster dropped a run: {error}") from None
     return outcome

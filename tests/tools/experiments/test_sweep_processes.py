@@ -140,6 +140,27 @@ def test_the_runs_of_a_stuck_worker_go_to_the_others(slotweave, monkeypatch, mis
 
 
 @pytest.mark.slow
+def test_an_outcome_on_a_worker_that_freezes_is_made_again(slotweave, monkeypatch):
+    from slotweave.tools.experiments import cluster as sweeper
+
+    def freeze_the_holder_once(future):
+        if not frozen:
+            [holder] = future.client.who_has([future])[future.key]
+            frozen.append(future.client.run(os.getpid, workers=[holder])[holder])
+            os.kill(frozen[0], signal.SIGSTOP)
+        return fetch(future)
+
+    frozen, fetch = [], sweeper._outcome
+    monkeypatch.setattr(sweeper, "TIMEOUT", 4)
+    monkeypatch.setattr(sweeper, "_outcome", freeze_the_holder_once)
+    write_sweep("pass", 8)
+    with cluster(n_workers=2, processes=True, threads_per_worker=1) as dask:
+        outcome = slotweave("sweep", "s.toml", "--scheduler", dask.scheduler_address, "--timeout", 4)
+        os.kill(frozen[0], signal.SIGCONT)
+    assert statuses() == [("valid", "")] * 8 and "its runs go to the others" in outcome.err
+
+
+@pytest.mark.slow
 def test_a_sweep_wakes_a_cluster_that_scales_from_zero(slotweave):
     write_sweep("pass")
     with cluster(n_workers=0, processes=True) as dask:

@@ -56,6 +56,12 @@ def test_a_pair_that_hears_each_other():
     assert throughput(channel, [0, 1], 0.4, 2) == within_sampling_error(expected)
 
 
+def test_two_contenders_in_one_mini_slot_both_send():
+    channel = channel_of(permutations(range(2)), senses=True)
+    counts = [len(channel.senders(tick, [0, 1])) for tick in range(TICKS)]
+    assert 0 not in counts and counts.count(2) / TICKS == within_sampling_error(1 / MINI_SLOTS)
+
+
 def test_discovery_in_a_clique_is_coupon_collecting():
     def ticks_until_all_are_heard(channel):
         due, unheard = [channel.first_contention(node, 0, 0.1) for node in range(10)], set(range(10))

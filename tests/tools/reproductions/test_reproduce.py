@@ -78,8 +78,11 @@ def test_orchid_is_measured_and_plotted(slotweave, monkeypatch):
     monkeypatch.setattr(orchid, "_REACH", 2)
     outcome = slotweave("reproduce", "orchid", "--json", "--plots", "figures")
     table = measured(outcome, "orchid-table2")
-    # A tenth of the paper's radius takes a tenth of its highway cycles, which is a difference with no known cause.
-    assert (table["range 2, colors"], table["range 2, highway cycles"], outcome.json["unexplained"]) == (25, 6, 1)
+    # A tenth of the paper's radius takes a tenth of its cycles, and no known cause accounts for that.
+    findings = outcome.json["reproductions"]["orchid-table2"]["findings"]
+    unexplained = [row["quantity"] for row in findings if row["reproduced"] is False and not row["why"]]
+    assert unexplained == ["range 2, highway cycles", "range 2, IRCO cycles"]
+    assert (table["range 2, colors"], table["range 2, highway cycles"], outcome.json["unexplained"]) == (25, 6, 2)
     assert measured(outcome, "orchid-aggregators")["range 4.5"] == 415.8
     pictures = {path.stem for path in Path("figures").iterdir() if path.read_bytes().startswith(b"\x89PNG")}
     assert pictures == {name for name, reproduction in REPRODUCTIONS.items() if reproduction.has_plot}

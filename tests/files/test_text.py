@@ -48,7 +48,7 @@ def test_xml_is_read_in_the_encoding_it_declares(decode):
         (b'<?xml version="1.0" encoding="rot13"?>', "unknown encoding"),
         (b"abc,d\nef\0", "line 2: a NUL byte"),
         (b"PK\x03\x04", "save it as CSV"),
-        (gzip.compress(b"a b\n" * 99)[:-9], "damaged gzip"),
+        (gzip.compress(b"a b\n" * 99, mtime=0)[:-9], "damaged gzip"),
     ],
 )
 def test_what_cannot_be_decoded_is_named(decode, data, message):

@@ -207,6 +207,7 @@ def test_a_breakpoint_gets_the_terminal(flags, keys, status):
         assert "before the stop" in terminal.until("(Pdb)") and terminal.is_restored
         terminal.press("p self.neighbors\n")
         terminal.until(lambda text: "(1,)" in text and text.count("(Pdb)") == 2)
+        terminal.settle(0.5)  # readline misses a signal that comes between its prompt and its wait for a key
         terminal.press(keys)
         assert terminal.wait() == status and terminal.is_restored and b"Traceback" not in terminal.raw
 

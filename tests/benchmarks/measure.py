@@ -74,7 +74,7 @@ def rates(repeats, *contenders):
     return map(max, zip(*([rate(*each) for each in contenders] for _ in range(sized(repeats))), strict=True))
 
 
-def report(work, beside, figure, *_):
+def report(work, beside, figure):
     print(f"{work:<56} {beside:<52} {figure:>8.2f}", flush=True)
 
 

@@ -106,7 +106,7 @@ def main():
                 path.write_text("\n".join(write(network)), encoding="utf-8")
                 reads.append(partial(load, path, range=1 if name in ("positions", "iotlab", "ns2") else None))
             for cost, (small, large) in (("time", best_of(3, *reads)), ("memory", map(peak_bytes, reads))):
-                report(f"Reading {name}: {cost}", "a tenth of the input", large / small, "<= 15")
+                report(f"Reading {name}: {cost}", "a tenth of the input", large / small)
 
 
 if __name__ == "__main__":

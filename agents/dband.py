@@ -153,8 +153,9 @@ class DBand(Agent):
         while color in avoid or color in self.children_avoid:
             color += bands
         self.children_avoid.add(color)
-        for neighbor in (child, *(node for node in self.place.stepchildren if order(child) < order(node))):
-            self.send(neighbor, PutCol(child, color))
+        grant = PutCol(child, color)
+        for neighbor in (child, *sorted(self.awaited_stepchildren)):  # those still awaited are the later ones
+            self.send(neighbor, grant)
 
     def waiting_for(self) -> Account:
         place, relaying = self.place, {neighbor for neighbor, _ in self.promised}

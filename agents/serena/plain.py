@@ -82,7 +82,8 @@ class Serena(Ranked):
         if self.survey is not None:
             self.take_in(self.survey, inbox)
             return
-        duties = self.duties
+        if not (duties := self.duties):
+            return
         # This loop sees nearly every delivery of a run, and only one color in seven is news.
         for _, message in inbox:
             if type(message) is Color:

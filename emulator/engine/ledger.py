@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...topologies.topology import Ints
 from ...transport.radio import MAC_BYTES
 from ..setup.scenario import Setting
+from .mail import Frame, Frames
 from .reports import Sent
 
 
@@ -23,12 +23,6 @@ class Item(NamedTuple):
     """This and the rest are filled in only where the sender is watched."""
     receivers: Sequence[int] = ()
     repeats: Sequence[bytes] = ()
-
-
-Frame = tuple[int, tuple[int, ...], bytes, Any]
-"""Sender, receivers, bytes, and what it is counted as: the message's kind, or under a link layer a list of `Item`."""
-
-_PAYLOAD, _CONTENTS = itemgetter(2), itemgetter(3)
 
 
 class Ledger:
@@ -48,21 +42,19 @@ class Ledger:
     def watches(self, sender: int) -> bool:
         return self._watches_all or sender in self.watched
 
-    def watched_among(self, frames: Sequence[Frame]) -> Iterable[int]:
+    def watched_among(self, frames: Frames) -> Iterable[int]:
         """Their indexes."""
         if self._watches_all:
             return range(len(frames))
-        return [at for at, frame in enumerate(frames) if frame[0] in self.watched] if self.watched else ()
+        return [at for at, sender in enumerate(frames.senders) if sender in self.watched] if self.watched else ()
 
-    def count(self, frames: Sequence[Frame], senders: Ints) -> None:
-        sizes = list(map(len, map(_PAYLOAD, frames)))
+    def count(self, frames: Frames, senders: Ints) -> None:
+        sizes, contents = list(map(len, frames.payloads)), frames.contents
         self.bytes += sum(sizes) + self._header * len(frames)
         if self._linked:
-            kinds, sizes = [frame[3][0].kind for frame in frames], [item.size for frame in frames for item in frame[3]]
-            self.packed.update([item.kind for frame in frames for item in frame[3][1:]])
-        else:
-            kinds = map(_CONTENTS, frames)
-        self.counts.update(kinds)
+            sizes = [item.size for items in contents for item in items]
+            self.packed.update([item.kind for items in contents for item in items[1:]])
+        self.counts.update([items[0].kind for items in contents] if self._linked else contents)
         self.largest = max(self.largest, max(sizes, default=0))
         np.add.at(self.traffic, self.row_of[senders], np.int32(1))
 

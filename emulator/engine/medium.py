@@ -10,9 +10,8 @@ from ...topologies.topology import Ints, distinct
 from ...transport.faults import Air
 from ..setup.events import Change
 from ..setup.regions import Region
-from .ledger import Frame
 from .linked import LinkedNode
-from .mail import Inboxes, Mail, Parcel, Routes
+from .mail import Frames, Inboxes, Mail, Parcel, Routes
 from .node import Node, Outbox
 from .reports import Sent
 
@@ -37,18 +36,19 @@ class Medium:
             self._shard_of[region.ids] = region.owner
         self._addresses: tuple[list[int], list[tuple[int, ...]]] = [], []
         self._routes = Routes.of([], [], outbox.ledger.row_of)
-        self._latest: tuple[int, list[Frame]] = 0, []
+        self._latest = 0, Frames()
 
     def new_node(self, id: int, neighbors: tuple[int, ...]) -> Node:
         return (LinkedNode if self._setting.link_layer else Node)(id, neighbors, self._outbox)
 
-    def carry(self, frames: list[Frame], now: int, clocks: Mapping[int, int] | None) -> None:
+    def carry(self, frames: Frames, now: int, clocks: Mapping[int, int] | None) -> None:
         """Take one round's frames. With a free clock, `clocks` gives each sender its own time."""
-        self._latest = now + 1, frames if clocks is None and not self._air and len(frames) <= _KEPT_FRAMES else []
+        is_kept = clocks is None and not self._air and len(frames) <= _KEPT_FRAMES
+        self._latest = now + 1, frames if is_kept else Frames()
         if not frames:
             return
         ledger, routes = self._ledger, self._routes_of(frames)
-        mail = Mail(routes, list(map(_PAYLOAD, frames)))
+        mail = Mail(routes, frames.payloads)
         ledger.count(frames, routes.senders)
         if self._air:
             index, arrivals = self._air.arrivals(routes.senders[routes.frame], routes.receivers, now)
@@ -60,7 +60,7 @@ class Medium:
         if clocks is None:
             self._post(now + 1, mail)
         else:
-            times = np.array([clocks[frame[0]] for frame in frames])
+            times = np.array([clocks[sender] for sender in frames.senders])
             self._post_each(mail, np.arange(len(routes.frame)), times[routes.frame] + 1)
 
     def accept(self, arrival: int, parcels: Sequence[Parcel]) -> None:
@@ -91,14 +91,14 @@ class Medium:
     def activity(self) -> None:
         """Links have no radio."""
 
-    def _routes_of(self, frames: list[Frame]) -> Routes:
+    def _routes_of(self, frames: Frames) -> Routes:
         """Where the same nodes send to the same receivers round after round, one sort serves: gossip gains a tenth."""
-        addresses = list(map(_SENDER, frames)), list(map(_RECEIVERS, frames))
+        addresses = frames.senders, frames.receivers
         if addresses != self._addresses:
             self._addresses, self._routes = addresses, Routes.of(*addresses, self._ledger.row_of)
         return self._routes
 
-    def _list_fates(self, frames: list[Frame], round: int, frame: Ints, receivers: Ints, arrivals: Ints) -> None:
+    def _list_fates(self, frames: Frames, round: int, frame: Ints, receivers: Ints, arrivals: Ints) -> None:
         if not (watched := self._ledger.watched_among(frames)):
             return
         bounds = np.searchsorted(frame, np.arange(len(frames) + 1)).tolist()

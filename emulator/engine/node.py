@@ -15,8 +15,8 @@ from ...transport.codec import Codec, Decoded
 from ...transport.frames import WireFormat
 from ..setup.options import MAX_ROUND
 from ..setup.scenario import Setting
-from .ledger import Frame as Frame
 from .ledger import Ledger
+from .mail import Frames
 from .reports import Waits
 
 
@@ -31,7 +31,7 @@ class Outbox:
         self.round = 0
         self.clocks: dict[int, int] | None = None
         """With a free clock, the longest chain of messages that has reached each node."""
-        self.frames: list[Frame] = []
+        self.frames = Frames()
         self.decisions: list[tuple[int, int]] = []
         self.parents: list[tuple[int, int]] = []
         self.cells: list[tuple[int, list[tuple[int, int]]]] = []

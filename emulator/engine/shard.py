@@ -17,7 +17,7 @@ from ..setup.scenario import Setting
 from .boot import new_agent, share_attribute_names
 from .errors import users_traceback
 from .ledger import Ledger
-from .mail import Inboxes
+from .mail import Frames, Inboxes
 from .measures import Measures
 from .medium import Medium
 from .node import Node, Outbox
@@ -105,7 +105,7 @@ class Shard:
         await self._wake(Inboxes(rows, [0] * (len(rows) + 1), []))
 
         outbox.decoded.clear()
-        frames, timers, outbox.frames, outbox.timers = outbox.frames, outbox.timers, [], []
+        frames, timers, outbox.frames, outbox.timers = outbox.frames, outbox.timers, Frames(), []
         self.medium.carry(frames, now, clocks)
         for node, rounds, agent in timers:
             self._timers[(now if clocks is None else clocks[node.id]) + rounds].append((node, agent))

@@ -14,8 +14,7 @@ from ....transport.frames import unpack
 from ....transport.radio import MAC_BYTES, Channel
 from ...setup.events import Change
 from ...setup.regions import Region
-from ..ledger import Frame
-from ..mail import Inboxes, Parcel
+from ..mail import Frames, Inboxes, Parcel
 from ..node import Outbox
 from ..reports import Activity, Sent
 from .nodes import BareNode, DiscoveringNode, RadioNode
@@ -38,7 +37,7 @@ class RadioMedium:
             self._channel.connect(*direction)
         self._nodes: dict[int, BareNode | RadioNode] = {}
         self._rows: dict[int, int] = {}
-        self._own: list[Frame] = []
+        self._own = Frames()
         """The frames of this shard's contenders."""
         self._broken: set[tuple[int, int]] = set()
         """The directions that went down in this tick."""
@@ -49,7 +48,7 @@ class RadioMedium:
         self._rows[id] = len(self._rows)
         return self._nodes.setdefault(id, kind(id, neighbors, self._outbox, self._radio, self._channel))
 
-    def carry(self, frames: list[Frame], now: int, clocks: Mapping[int, int] | None) -> None:
+    def carry(self, frames: Frames, now: int, clocks: Mapping[int, int] | None) -> None:
         self._own = frames
         for frame in frames:
             parcel = frame[:3]
@@ -66,7 +65,7 @@ class RadioMedium:
         if contenders:
             senders = self._channel.senders(tick, contenders)
             audible = self._channel.overlaps(senders)
-            self._commit([frame for frame in self._own if frame[0] in senders], tick, senders, audible)
+            self._commit(Frames(frame for frame in self._own if frame[0] in senders), tick, senders, audible)
             yield self._listen(contenders, tick, senders, audible)
         self._broken.clear()
 
@@ -90,13 +89,13 @@ class RadioMedium:
         missed = [(min(node, other), max(node, other)) for node, others in found for other in others]
         return activity._replace(discovered=len(found), missed=missed) if found else activity
 
-    def _commit(self, frames: list[Frame], tick: int, senders: set[int], audible: Mapping[int, list[int]]) -> None:
+    def _commit(self, frames: Frames, tick: int, senders: set[int], audible: Mapping[int, list[int]]) -> None:
         if not frames:
             return
-        ledger, sizes = self._ledger, [MAC_BYTES + len(frame[2]) for frame in frames]
-        for frame in frames:
-            self._nodes[frame[0]].sent(tick)
-        ledger.count(frames, np.array([frame[0] for frame in frames]))
+        ledger, sizes = self._ledger, [MAC_BYTES + len(payload) for payload in frames.payloads]
+        for sender in frames.senders:
+            self._nodes[sender].sent(tick)
+        ledger.count(frames, np.array(frames.senders))
         self._activity = self._activity._replace(frames=len(frames), frame_bytes=sum(sizes), largest=max(sizes))
         for frame in map(frames.__getitem__, ledger.watched_among(frames)):
             sender, arrivals, collisions = frame[0], {}, {}

@@ -14,8 +14,9 @@ from ....transport.frames import pack_frame, pack_hello, radio_tuning
 from ....transport.links import LinkLayer, Tuning
 from ....transport.radio import MAX_PAYLOAD, Channel, access_chance, paced_degree
 from ...setup.radio import Radio
-from ..ledger import Frame, Item
+from ..ledger import Item
 from ..linked import LinkedNode
+from ..mail import Frame
 from ..node import Inbox, Node, Outbox
 from ..reports import Waits
 

@@ -38,7 +38,7 @@ class Codec:
         self.classes = tuple(classes)
         self.kinds = {cls: kind for kind, cls in enumerate(self.classes)}
         self._dataclasses = {cls: message_fields(cls) for cls in self.classes if is_dataclass(cls)}
-        self._pack = msgpack.Packer(default=_plain).pack
+        self._packer = msgpack.Packer(default=_plain)
         self._unpacker = msgpack.Unpacker(
             use_list=False, strict_map_key=False, object_hook=MappingProxyType, max_buffer_size=0
         )
@@ -51,7 +51,7 @@ class Codec:
             raise TypeError(f"{type(message).__name__} is not among this protocol's `messages`") from None
         if self._dataclasses and type(message) in self._dataclasses:
             message = [getattr(message, name) for name in self._dataclasses[type(message)]]
-        payload = self._pack((kind, message))
+        payload = self._packer.pack((kind, message))
         if len(payload) > MAX_MESSAGE_BYTES:
             raise ValueError(f"a message of {len(payload):,} bytes is over the limit of {MAX_MESSAGE_BYTES:,}")
         return kind, payload

@@ -36,7 +36,7 @@ class LinkedNode(Node):
             receivers = tuple(layer.polled | layer.askers)
             frame = layer.frame(receivers)
             data = self.outbox.wire.pack(frame)
-            self.outbox.frames.append((self.id, receivers, data, self.contents(frame)))
+            self.outbox.frames.fields.extend((self.id, receivers, data, self.contents(frame)))
             layer.sent(now)
             due = layer.due()
         if due is not None and not now < self.alarm <= due:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ...topologies.topology import Ints, distinct
+from ...topologies.topology import Ints
 
 Letter = tuple[int, Any]
 """A sender, and its decoded message."""
@@ -18,7 +18,7 @@ Decoder = Callable[[Iterable[bytes]], list[Any]]
 Frame = tuple[int, tuple[int, ...], bytes, Any]
 """Sender, receivers, bytes, and what it is counted as: the message's kind, or under a link layer a list of `Item`."""
 
-_BLOCK = 256
+_BLOCK = 128
 """Nodes whose mail is decoded together. It is read while still in the cache, and SERENA takes 1.3 KB a node less."""
 
 
@@ -26,33 +26,33 @@ class Frames:
     """A round's frames, end to end in one list and read by column. Keeping a tuple for each cost a tenth of a run."""
 
     def __init__(self, frames: Iterable[Frame] = ()) -> None:
-        self._fields: list[Any] = list(chain.from_iterable(frames))
-        self.append: Callable[[Frame], None] = self._fields.extend
+        self.fields: list[Any] = list(chain.from_iterable(frames))
+        """To add a frame, extend this with it."""
 
     def __len__(self) -> int:
-        return len(self._fields) // 4
+        return len(self.fields) // 4
 
     def __getitem__(self, at: int) -> Frame:
-        return tuple(self._fields[4 * at : 4 * at + 4])
+        return tuple(self.fields[4 * at : 4 * at + 4])
 
     def __iter__(self) -> Iterator[Frame]:
         return zip(self.senders, self.receivers, self.payloads, self.contents, strict=True)
 
     @property
     def senders(self) -> list[int]:
-        return self._fields[0::4]
+        return self.fields[0::4]
 
     @property
     def receivers(self) -> list[tuple[int, ...]]:
-        return self._fields[1::4]
+        return self.fields[1::4]
 
     @property
     def payloads(self) -> list[bytes]:
-        return self._fields[2::4]
+        return self.fields[2::4]
 
     @property
     def contents(self) -> list[Any]:
-        return self._fields[3::4]
+        return self.fields[3::4]
 
 
 class Inboxes(NamedTuple):
@@ -60,7 +60,7 @@ class Inboxes(NamedTuple):
 
     rows: Sequence[int]
     bounds: Sequence[int]
-    letters: list[Letter]
+    letters: Sequence[Letter]
 
 
 class _Block(NamedTuple):
@@ -102,22 +102,23 @@ class Routes:
         rows, frame = keys >> 32, by_sender[keys & 0xFFFFFFFF]
         bounds = np.flatnonzero(np.diff(rows, prepend=-1, append=-1))
         cuts = [bounds[first : first + _BLOCK + 1] for first in range(0, len(bounds) - 1, _BLOCK)]
-        frames = [frame[at[0] : at[-1]] for at in cuts]
-        fresh, spent = self._first_needed(frames), self._first_needed(frames[::-1])[::-1]
+        needs = [frame[at[0] : at[-1]] for at in cuts]
+        fresh, spent = self._last_needed(needs[::-1])[::-1], self._last_needed(needs)
         return [
             _Block(rows[at[:-1]].tolist(), (at - at[0]).tolist(), *rest)
-            for at, *rest in zip(cuts, frames, fresh, spent, strict=True)
+            for at, *rest in zip(cuts, needs, fresh, spent, strict=True)
         ]
 
-    def _first_needed(self, needs: list[Ints]) -> list[Ints]:
-        """Of the frames that each block needs, those that none before it does."""
+    def _last_needed(self, needs: Sequence[Ints]) -> list[Ints]:
+        """Of the frames that each block needs, those that none after it does."""
         if len(needs) == 1:
             return [np.arange(len(self.senders))]
-        seen, firsts = np.zeros(len(self.senders), dtype=bool), []
-        for frames in needs:
-            firsts.append(distinct(frames[~seen[frames]]))
-            seen[firsts[-1]] = True
-        return firsts
+        last = np.full(len(self.senders), -1, dtype=np.int32)
+        for block, frames in enumerate(needs):
+            last[frames] = block
+        order = np.argsort(last, kind="stable")
+        bounds = np.searchsorted(last[order], np.arange(len(needs) + 1)).tolist()
+        return [order[start:end] for start, end in pairwise(bounds)]
 
 
 class Mail(NamedTuple):
@@ -158,5 +159,5 @@ class Mail(NamedTuple):
             messages = decode(map(self.payloads.__getitem__, fresh.tolist()))
             pairs = zip(self.routes.senders[fresh].tolist(), messages, strict=True)
             letters[fresh] = np.fromiter(pairs, dtype=object, count=len(fresh))
-            yield Inboxes(rows, bounds, letters[frame].tolist())
+            yield Inboxes(rows, bounds, tuple(letters[frame].tolist()))  # a tuple is the cheaper to slice
             letters[spent] = None

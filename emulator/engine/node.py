@@ -182,11 +182,11 @@ class Node:
 
     def broadcast(self, message: Any) -> None:
         kind, payload = self.outbox.codec.encode(message)
-        self.outbox.frames.append((self.id, self.links, payload, kind))
+        self.outbox.frames.fields.extend((self.id, self.links, payload, kind))
 
     def transmit(self, receivers: tuple[int, ...], message: Any) -> None:
         kind, payload = self.outbox.codec.encode(message)
-        self.outbox.frames.append((self.id, receivers, payload, kind))
+        self.outbox.frames.fields.extend((self.id, receivers, payload, kind))
 
     def decide(self, color: int) -> None:
         self.outbox.decisions.append((self.id, _whole(color, "a color", 0, MAX_COLOR)))

@@ -15,7 +15,7 @@ from .scenario import Scenario, Setting
 _AT_ONCE = 4096
 _FITS_IN_CACHE = 3000
 _STRIP_FITS_IN_CACHE = 12_000
-_TILE = 256
+_TILE = 64
 
 
 class Briefing(NamedTuple):

@@ -64,7 +64,7 @@ class BareNode(Node):
         super().turn(agent, inbox)
         self.notices = []  # every turn must come this way
         if self._access.wins(0 if self._queue else None):
-            self.outbox.frames.append(self._queue[0])
+            self.outbox.frames.fields.extend(self._queue[0])
 
     def sent(self, tick: int) -> None:
         if self._queue:
@@ -117,7 +117,7 @@ class RadioNode(LinkedNode):
         if (due := layer.due()) is not None and due <= now:
             layer.cut()
             data = pack_frame(frame := layer.frame(), self.roster)
-            self.outbox.frames.append((self.id, self.roster, data, self.contents(frame)))
+            self.outbox.frames.fields.extend((self.id, self.roster, data, self.contents(frame)))
 
     def _hand_over(self, agent: Agent) -> None:
         held, self._held = self._held, []
@@ -192,7 +192,7 @@ class DiscoveringNode(RadioNode):
         self._hello = hello = self._discovery.hello()
         data, (kind, payload) = pack_hello(hello), self.outbox.codec.encode(hello)
         item = Item(kind, 0, payload, sorted(self._true_neighbors))
-        self.outbox.frames.append((self.id, (), data, [item]))
+        self.outbox.frames.fields.extend((self.id, (), data, [item]))
 
     def sent(self, tick: int) -> None:
         if self._hello is None:

@@ -134,8 +134,8 @@ def _tiled(positions: Floats, nodes: Ints) -> Ints:
 
 
 def _halves(positions: Floats, nodes: Ints, count: int) -> list[Ints]:
-    points = positions[nodes]
-    nodes = nodes[np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")]
+    widest = max((axis[nodes] for axis in positions.T), key=np.ptp)
+    nodes = nodes[np.argsort(widest, kind="stable")]
     if count == 1:
         return [nodes]
     cut = len(nodes) * (count // 2) // count

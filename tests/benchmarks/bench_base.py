@@ -11,7 +11,7 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-from measure import ROOT, cheapest, command, network, rates, report, sized
+from measure import ROOT, command, interleaved, network, rates, report, sized
 
 SMALL, LARGE = 10_000, 50_000
 ROWS = [
@@ -55,7 +55,7 @@ def main(commit):
             compileall.compile_dir(marker.parent, quiet=1)  # as the copy is, whatever PYTHONDONTWRITEBYTECODE says
 
         def speed_up(repeats, arguments):
-            ours, theirs = cheapest(repeats, command("run", *arguments), command("run", *arguments, env=then))
+            ours, theirs = interleaved(repeats, command("run", *arguments), command("run", *arguments, env=then))
             work = " ".join(map(str, arguments)).removeprefix(f"{ROOT}/")
             beside = f"times as fast as {commit}, {theirs.seconds:.2f} s"
             report(f"run {work}, {ours.seconds:.2f} s", beside, theirs.seconds / ours.seconds)

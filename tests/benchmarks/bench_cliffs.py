@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from measure import cheapest, command, report, report_times, sized
+from measure import command, interleaved, report, report_times, sized
 
 BOUNDED = [("dband", 1000, 300), ("dband", 10_000, 100), ("serena", 1000, 100), ("serena", 10_000, 10)]
 
@@ -45,7 +45,7 @@ def main():
         (events := Path(folder, "late.toml")).write_text("[[event]]\nround = 100000\nlink-up = [1, 2]\n")
         for nodes, repeats in ((500, 3), (1500, 1)):
             quiet = ("run", f"star:{sized(nodes, 5)}")
-            costs = cheapest(repeats, command(*quiet, "--events", events), command(*quiet))
+            costs = interleaved(repeats, command(*quiet, "--events", events), command(*quiet))
             report_times(f"SERENA, {quiet[1]}, one late event", "no event", *costs)
 
 

@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import best_of, cheapest, command, network, process, rates, report, report_times, sized
+from measure import Process, best_of, cheapest, command, interleaved, network, rates, report, report_times, sized
 
 CENTRAL = "import sys, networkx as nx; nx.greedy_color(nx.power(nx.read_edgelist(sys.argv[1]), 2))"
 
@@ -40,10 +40,10 @@ def central():
     report(f"{work}, time", "networkx coloring centrally", ours / theirs)
     with tempfile.TemporaryDirectory() as folder:
         nx.write_edgelist(graph, path := Path(folder, "links.txt"), data=False)
-        costs = cheapest(3, command("run", path), lambda: process(sys.executable, "-c", CENTRAL, path))
+        costs = interleaved(3, command("run", path), Process(sys.executable, "-c", CENTRAL, path))
     report_times(f"{work}, whole process", "networkx on the same file", *costs)
 
 
 def startup():
-    costs = cheapest(10, command("--help"), lambda: process(sys.executable, "-c", "import networkx"))
+    costs = cheapest(10, command("--help"), Process(sys.executable, "-c", "import networkx"))
     report_times("slotweave --help", "import networkx", *costs)

@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 
 import psutil
-from measure import SLOTWEAVE, cheapest, command, network, report, report_times, sized
+from measure import SLOTWEAVE, cheapest, command, interleaved, network, report, report_times, sized
 
 
 def scale():
@@ -23,20 +23,20 @@ def scale():
 def radio():
     for degree in (10, 12):
         ideal = ("run", f"random:{sized(1000, 20)},degree={degree}")
-        costs = cheapest(3, command(*ideal, "--mac", "csma"), command(*ideal))
+        costs = interleaved(2, command(*ideal, "--mac", "csma"), command(*ideal))
         report_times(f"SERENA, {ideal[1]}, --mac csma", "ideal links", *costs)
 
 
 def timetables():
     source = network(10_000)
-    costs = cheapest(3, command("plan", source, "--method", "convergecast"), command("run", source))
+    costs = interleaved(3, command("plan", source, "--method", "convergecast"), command("run", source))
     report_times(f"convergecast, {source}", "SERENA", *costs)
 
 
 def million():
     side = round(sized(1_000_000) ** 0.5)
     for source, protocol in ((network(10**6), "serena"), (network(10**6), "dband"), (f"grid:{side}x{side}", "vcm")):
-        seconds, peak = command("run", source, "--protocol", protocol)()
+        [(seconds, peak)] = cheapest(1, command("run", source, "--protocol", protocol))
         print(f"{protocol} on {source}: valid, {seconds:.0f} s, {peak / 1e9:.1f} GB", flush=True)
 
 

@@ -2,22 +2,27 @@
 
 import gc
 import os
-import subprocess
+import select
+import signal
 import sys
-import tempfile
 import time
+from contextlib import ExitStack, closing
+from itertools import cycle
 from pathlib import Path
+from statistics import fmean
+from subprocess import PIPE, STDOUT, Popen, check_output
 from typing import NamedTuple
 
 SLOTWEAVE = [sys.executable, "-P", "-c", "from slotweave.tools.cli import main; main()"]
 ROOT = Path(__file__).parents[2]
 SHRINK = int(os.environ.get("SHRINK") or 1)
 """Divides sizes and repeats, to try the benchmarks quickly. The figures then mean nothing."""
+TURN_SECONDS = 0.1
 
 
 class Cost(NamedTuple):
     seconds: float
-    peak: int
+    peak: float
     """Resident bytes."""
 
 
@@ -41,27 +46,69 @@ def best_of(repeats, *works):
     return [min(times) for times in zip(*([seconds(work) for work in works] for _ in range(repeats)), strict=True)]
 
 
-def process(*command, env=None):
-    """The cost of a whole process, which must succeed."""
-    with tempfile.TemporaryFile("w+") as errors:
+class Process:
+    """A whole process, which must succeed. It runs only while it is given a turn."""
+
+    def __init__(self, *arguments, env=None):
+        self.arguments, self.env, self.child = arguments, env, None
+        self.costs = []
+
+    def take_turn(self, seconds=None):
+        """Start it, or let it go on, until it ends or these seconds are over."""
         start = time.perf_counter()
-        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors, env=env)
-        _, status, usage = os.wait4(child.pid, 0)
-        elapsed, child.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
-        if child.returncode:
-            errors.seek(0)
-            raise SystemExit(f"{command} exited with {child.returncode}:\n{errors.read()[-2000:]}")
-    return Cost(elapsed, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+        if self.child:
+            os.kill(self.child.pid, signal.SIGCONT)
+        else:
+            self.spent, self.said = 0.0, b""
+            self.child = Popen(self.arguments, stdout=PIPE, stderr=STDOUT, env=self.env)
+        output = self.child.stdout.fileno()
+        while select.select([output], [], [], seconds and max(0, start + seconds - time.perf_counter()))[0]:
+            if not (more := os.read(output, 1 << 16)):
+                self._collect(start)
+                return
+            self.said = (self.said + more)[-2000:]
+        os.kill(self.child.pid, signal.SIGSTOP)
+        self.spent += time.perf_counter() - start
+
+    def _collect(self, start):
+        _, status, usage = os.wait4(self.child.pid, 0)
+        self.child.returncode = code = os.waitstatus_to_exitcode(status)
+        peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        self.costs.append(Cost(self.spent + time.perf_counter() - start, peak))
+        self.close()
+        if code:
+            raise SystemExit(f"{self.arguments} exited with {code}:\n{self.said.decode(errors='replace')}")
+
+    def close(self):
+        if self.child:
+            with self.child:
+                self.child.kill()
+            self.child = None
 
 
 def command(*arguments, env=None):
-    """A job that runs slotweave with these arguments."""
-    return lambda: process(*SLOTWEAVE, *map(str, arguments), env=env)
+    return Process(*SLOTWEAVE, *map(str, arguments), env=env)
 
 
-def cheapest(repeats, *jobs):
-    """The cost of each job's fastest try. They take turns."""
-    return [min(costs) for costs in zip(*([job() for job in jobs] for _ in range(sized(repeats))), strict=True)]
+def cheapest(repeats, *processes):
+    """The cost of each one's fastest try. They take turns, each running to its end."""
+    with ExitStack() as stack:
+        for process in [stack.enter_context(closing(each)) for each in processes] * sized(repeats):
+            process.take_turn()
+    return [min(process.costs) for process in processes]
+
+
+def interleaved(repeats, *processes):
+    """The mean cost of each, in turns so short that a drifting machine slows all alike. Not for those with workers.
+
+    The quicker ones start over until the slowest has run `repeats` times.
+    """
+    with ExitStack() as stack:
+        for process in cycle([stack.enter_context(closing(each)) for each in processes]):
+            process.take_turn(TURN_SECONDS)
+            if all(len(each.costs) >= sized(repeats) for each in processes):
+                break
+    return [Cost(*map(fmean, zip(*process.costs, strict=True))) for process in processes]
 
 
 def rates(repeats, *contenders):
@@ -69,7 +116,7 @@ def rates(repeats, *contenders):
 
     def rate(name, rounds, python=sys.executable, env=None):
         script = Path(__file__).with_name("gossip.py")
-        return float(subprocess.check_output([python, script, name, str(sized(rounds))], env=env))
+        return float(check_output([python, script, name, str(sized(rounds))], env=env))
 
     return map(max, zip(*([rate(*each) for each in contenders] for _ in range(sized(repeats))), strict=True))
 

@@ -10,7 +10,6 @@ the next, and so on. Until the first change the colors are exactly SERENA's. A n
 holds it from the first, so only step 3 moves it.
 """
 
-from collections import defaultdict
 from typing import Any, NamedTuple
 
 from ..agent import Account, least_free, named
@@ -42,8 +41,8 @@ class RepairingSerena(Ranked):
         """What each neighbor, in order, says of each node."""
         self.view: dict[int, Entry] = {}
         """For each node the nearest offer. Its distance is the neighbor's, so one less than ours."""
-        self.outranking: defaultdict[int | None, int] = defaultdict(int)
-        """How many of the higher nodes in view have each color, or none."""
+        self.awaited = self.clashes = 0
+        """How many of the higher nodes in view have no color, and how many have this node's."""
         self.stale: set[int] = set()
         """Nodes whose nearest offer may be another now."""
         self.news: set[int] = set()
@@ -93,9 +92,9 @@ class RepairingSerena(Ranked):
         hops, claim = self.params.hops, self.claim
         if regrown := self.radius is None:
             self.radius = min(hops, 1 + min(self.radii.values(), default=hops))
-        if claim is not None and self.outranking.get(claim):
-            self.claim = None
-        if self.claim is None and self.radius == hops and not self.outranking[None]:
+        if self.clashes:
+            self.claim, self.clashes = None, 0
+        if self.claim is None and self.radius == hops and not self.awaited:
             self.claim = least_free({color for _, _, color in self.view.values()})
             self.decide(self.claim)
         if self.news or regrown or self.claim != claim:
@@ -113,14 +112,21 @@ class RepairingSerena(Ranked):
 
     def see(self, node: int, old: Entry | None, new: Entry | None) -> None:
         if old and old[1] > self.rank:
-            self.outranking[old[2]] -= 1
+            if old[2] is None:
+                self.awaited -= 1
+            elif old[2] == self.claim:
+                self.clashes -= 1
         if new:
             self.view[node] = new
             if new[1] > self.rank:
-                self.outranking[new[2]] += 1
+                if new[2] is None:
+                    self.awaited += 1
+                elif new[2] == self.claim:
+                    self.clashes += 1
         elif old:
             del self.view[node]
-        if node in self.told or (new and new[0] + 1 < self.params.hops):
+        relayed = self.params.hops - 1
+        if (old and old[0] < relayed) or (new and new[0] < relayed):
             self.news.add(node)
 
     def tell(self, radius: int) -> None:

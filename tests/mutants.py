@@ -60,9 +60,7 @@ MUTANTS = {
     "peel": Mutant(
         "agents/serena/refine.py", "(wave, left, ", "(-wave, left, ", SERENA, f"serena --priority peel {AS_REFERENCE}"
     ),
-    "repair": Mutant(
-        "agents/serena/repair.py", "if self.clashes:", "if False:", "agents/test_repair.py", "serena"
-    ),
+    "repair": Mutant("agents/serena/repair.py", "if self.clashes:", "if False:", "agents/test_repair.py", "serena"),
     "oserena": Mutant(
         "agents/serena/oserena.py", "best[room - 1] if len(best) > room else floor", "floor", SERENA, "oserena --hops 3"
     ),

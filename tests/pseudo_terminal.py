@@ -71,7 +71,7 @@ class Terminal:
         holds = wanted if callable(wanted) else lambda text: wanted in text
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while not holds(self.text):
-            while not self._read() and self.process.poll() is None and time.monotonic() < deadline:
+            while not self.read() and self.process.poll() is None and time.monotonic() < deadline:
                 pass
             over = self.process.poll() is not None or time.monotonic() > deadline
             assert not over or holds(self.text), f"the screen never showed {wanted!r}:\n{self.text}"
@@ -81,7 +81,7 @@ class Terminal:
         """Wait until nothing has been drawn for this long."""
         last = time.monotonic()
         while time.monotonic() - last < seconds:
-            last = time.monotonic() if self._read() else last
+            last = time.monotonic() if self.read() else last
         return self.text
 
     def click(self, text):
@@ -94,11 +94,11 @@ class Terminal:
         deadline = time.monotonic() + seconds
         while self.process.poll() is None:
             assert time.monotonic() < deadline, f"the command does not end:\n{self.text}"
-            self._read()
-        self._read()
+            self.read()
+        self.read()
         return self.process.returncode
 
-    def _read(self):
+    def read(self):
         """Take in all that has come, up to a lull, so that the screen is seldom caught in the middle of a frame."""
         start, wait = len(self.raw), 0.02
         while len(self.raw) - start < 1 << 20 and select.select([self._master], [], [], wait)[0]:

@@ -55,29 +55,38 @@ class Process:
 
     def take_turn(self, seconds=None):
         """Start it, or let it go on, until it ends or these seconds are over."""
-        start = time.perf_counter()
+        began = time.perf_counter()
         if self.child:
             os.kill(self.child.pid, signal.SIGCONT)
         else:
-            self.spent, self.said = 0.0, b""
-            self.child = Popen(self.arguments, stdout=PIPE, stderr=STDOUT, env=self.env)
-        output = self.child.stdout.fileno()
-        while select.select([output], [], [], seconds and max(0, start + seconds - time.perf_counter()))[0]:
-            if not (more := os.read(output, 1 << 16)):
-                self._collect(start)
-                return
-            self.said = (self.said + more)[-2000:]
-        os.kill(self.child.pid, signal.SIGSTOP)
-        self.spent += time.perf_counter() - start
+            self.child, self.spent = self.start(), 0.0
+        peak = self.wait(seconds and began + seconds)
+        self.spent += time.perf_counter() - began
+        if peak is None:
+            os.kill(self.child.pid, signal.SIGSTOP)
+        else:
+            self.costs.append(Cost(self.spent, peak))
+            self.close()
 
-    def _collect(self, start):
+    def start(self):
+        self.said = b""
+        return Popen(self.arguments, stdout=PIPE, stderr=STDOUT, env=self.env)
+
+    def wait(self, deadline):
+        """Its peak memory, or None if it has not ended by then."""
+        output = self.child.stdout.fileno()
+        while select.select([output], [], [], deadline and max(0, deadline - time.perf_counter()))[0]:
+            if not (more := os.read(output, 1 << 16)):
+                return self._collect()
+            self.said = (self.said + more)[-2000:]
+        return None
+
+    def _collect(self):
         _, status, usage = os.wait4(self.child.pid, 0)
         self.child.returncode = code = os.waitstatus_to_exitcode(status)
-        peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        self.costs.append(Cost(self.spent + time.perf_counter() - start, peak))
-        self.close()
         if code:
             raise SystemExit(f"{self.arguments} exited with {code}:\n{self.said.decode(errors='replace')}")
+        return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
     def close(self):
         if self.child:
